@@ -1,0 +1,1 @@
+//! Markdown to chunks. Plain functions: no I/O.

@@ -1,0 +1,82 @@
+//! The chunk record.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+/// A line of `chunks.jsonl`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Chunk {
+    /// Where it stands among its page's chunks.
+    #[serde(flatten)]
+    pub place: ChunkPlace,
+    /// What it holds.
+    #[serde(flatten)]
+    pub content: ChunkContent,
+}
+
+/// The fields of a chunk that depend on which other chunks are kept.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", tag = "recordType", rename = "chunk")]
+#[non_exhaustive]
+pub struct ChunkPlace {
+    /// Its page.
+    pub url: String,
+    /// Its position among the page's chunks, from 0.
+    pub chunk_index: usize,
+    /// The chunk before it in the page.
+    pub previous_chunk_id: Option<Uuid>,
+    /// The chunk after it in the page.
+    pub next_chunk_id: Option<Uuid>,
+}
+
+/// The fields of a chunk that follow from its page alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ChunkContent {
+    /// Derived from the source, the page's identity, `embedding_text` and which repeat of that text in the page
+    /// this is. Never from position, so that an edit elsewhere leaves it alone.
+    pub chunk_id: Uuid,
+    /// The fragment id of its section.
+    pub anchor: Option<String>,
+    /// The title of its page.
+    pub page_title: String,
+    /// The headings above it, outermost first.
+    pub heading_path: Vec<String>,
+    /// Its content, as Markdown that is valid alone.
+    pub markdown: String,
+    /// Its content as plain text.
+    pub text: String,
+    /// What to embed: the title without the site's suffix, the heading path, then the content without link targets.
+    pub embedding_text: String,
+    /// The cl100k tokens of `embedding_text`.
+    pub token_count: usize,
+    /// Where it begins in the page's Markdown, in characters.
+    pub char_start: usize,
+    /// Where it ends there, exclusive.
+    pub char_end: usize,
+    /// SHA-256 of `markdown`, in hex.
+    pub content_hash: String,
+    /// The `contentHash` of its page.
+    pub page_content_hash: String,
+    /// Facts to filter by.
+    pub metadata: ChunkMetadata,
+}
+
+/// Facts to filter chunks by.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ChunkMetadata {
+    /// Whether the chunk holds a code block.
+    pub has_code_block: bool,
+    /// Whether the chunk holds a table.
+    pub has_table: bool,
+    /// As in the page's metadata.
+    pub docs_platform: Option<String>,
+    /// As in the page's metadata.
+    pub language: Option<String>,
+    /// As in the page's metadata.
+    pub last_modified: Option<String>,
+}

@@ -1,0 +1,1 @@
+//! Quality, PII, duplicates and the site template.

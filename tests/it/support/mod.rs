@@ -1,0 +1,1 @@
+//! A loopback site and a runner for the binary.
