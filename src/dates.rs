@@ -33,7 +33,7 @@ pub fn now() -> String {
 pub fn to_iso(text: &str) -> Option<String> {
     let text = text.trim();
     let (year, iso) = if let Some(instant) = zoned(text) {
-        (instant.to_zoned(TimeZone::UTC).year(), format!("{instant:.0}"))
+        (instant.to_zoned_datetime(TimeZone::UTC).year(), format!("{instant:.0}"))
     } else if let Some(day) = DAY_FORMATS.iter().find_map(|format| Date::strptime(format, text).ok()) {
         (day.year(), day.to_string())
     } else if let Ok(time) = text.parse::<DateTime>() {

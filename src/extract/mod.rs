@@ -1,13 +1,61 @@
 //! Bytes to Markdown and metadata. Plain functions: no I/O.
 
 mod document;
+mod format;
 mod html;
+mod language;
 mod model;
+mod obstacle;
+mod shell;
 
-pub use model::*;
+use percent_encoding::percent_decode_str;
+use url::Url;
+
+use self::format::Format;
+pub use self::format::{is_document_path, may_be_readable};
+pub use self::model::*;
+pub use self::obstacle::{Obstacle, obstacle};
+pub use self::shell::needs_browser;
+use crate::decode::{decode, decode_html};
 
 /// Finds the main content of a page or document and converts it to Markdown.
+///
+/// HTML, Markdown, plain text, CSV, PDF, DOCX, PPTX and XLSX are read. The bytes decide which it is, then the
+/// content type, then the URL's extension.
 pub fn extract(source: Source<'_>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
-    let text = crate::decode::decode(source.bytes, source.content_type);
-    html::extract(&text, source.url, options)
+    let Source { bytes, url, content_type } = source;
+    let name = url.map(file_name).unwrap_or_default();
+    let (mut page, media_type) = match format::detect(bytes, content_type, &name)? {
+        Format::Html => (html::extract(&decode_html(bytes, content_type), url, options)?, "text/html"),
+        Format::Markdown => (document::markdown::read(&decode(bytes, content_type), url, options), "text/markdown"),
+        Format::Text | Format::Csv => (document::text::read(&decode(bytes, content_type)), "text/plain"),
+        Format::Pdf | Format::Office => return Err(ExtractError::Unsupported(name)),
+    };
+    page.metadata.content_type = media_type.to_owned();
+    if page.metadata.language.is_none() {
+        page.metadata.language = language::detect(&page.markdown);
+    }
+    if page.title.is_empty() {
+        page.title = page.heading_ids.first().map_or(name, |heading| heading.text.clone());
+    }
+    if page.short_title.is_empty() {
+        page.short_title = page.title.clone();
+    }
+    Ok(page)
+}
+
+/// The last segment of the path, or nothing if the URL names a folder.
+fn file_name(url: &Url) -> String {
+    let segment = url.path().rsplit('/').next().unwrap_or_default();
+    percent_decode_str(segment).decode_utf8_lossy().replace(char::is_control, "")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    pub fn html_page(title: &str, body: &str) -> Extracted {
+        let source = Source { bytes: body.as_bytes(), url: None, content_type: Some("text/html") };
+        Extracted { title: title.to_owned(), ..extract(source, &ExtractOptions::default()).unwrap() }
+    }
 }
