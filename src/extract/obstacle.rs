@@ -78,13 +78,13 @@ static PATTERNS: LazyLock<Patterns> = LazyLock::new(|| {
         missing_title: whole(concat!(
             r"(?:(?:oops|whoops|sorry|uh.oh)\W*)?(?:(?:http )?(?:error )?404(?: error| page)?\W*)?",
             r"(?:404|(?:(?:the |this |that )?(?:page|file|document|article|content) )?(?:was |is )?not found",
-            r"|(?:the |this |that )?page (?:(?:could|can) ?n.{1,3}t be found|does ?n.{1,3}t exist)|nothing found",
+            r"|(?:the |this |that )?page (?:(?:could|can?) ?n.{1,3}t be found|does ?n.{1,3}t exist)|nothing found",
             r"|seite nicht gefunden|page (?:introuvable|non trouv..e)|p.{1,2}gina n(?:o|..o|on) (?:encontrada|trovata)",
             r"|pagina niet gevonden|Страница не найдена|页面不存在|页面未找到|ページが見つかりません)(?:\W*(?:error )?404)?",
         )),
         missing_words: anywhere(concat!(
             r"\A.{0,60}\s*.{0,30}(?:page (?:that )?you(?: are|.{1,3}re| were)? (?:looking for|requested) ",
-            r"(?:(?:could|can|does|was) ?n.{1,3}t (?:be found|exist|found)|no longer exists)",
+            r"(?:(?:could|can?|does|was) ?n.{1,3}t (?:be found|exist|found)|no longer exists)",
             r"|we (?:could|can) ?n?.{1,3}t find (?:the|that|this) page)",
         )),
         explanation: anywhere(r"status code|response code|\b(?:means|indicates|returns|returned|raised|thrown)\b"),
