@@ -1,1 +1,121 @@
 //! Markdown to chunks. Plain functions: no I/O.
+//!
+//! A page is divided into [`atoms`] at ranked [`breaks`]. [`packing`] joins them, which is where a strategy decides.
+//! [`drafts`] adds context and [`overlap`] under the cap, and [`framing`] makes each chunk's Markdown valid alone.
+
+mod atoms;
+mod breaks;
+mod budget;
+mod drafts;
+mod framing;
+mod overlap;
+mod packing;
+mod page;
+mod sections;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use std::collections::HashMap;
+
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+
+use budget::Budget;
+pub(crate) use budget::{ChunkOptions, Sizing};
+use page::Page;
+use sections::{MAX_LABEL_CHARS, Sections};
+pub(crate) use tokens::count_tokens;
+
+use crate::extract::Extracted;
+use crate::markdown::{Kind, Layout, clip, content_hash};
+use crate::record::{ChunkContent, ChunkMetadata};
+
+/// The chunks of a page, in order. A page without text has none.
+pub(crate) fn chunk_page(
+    page: &Extracted,
+    source_id: &str,
+    identity: &str,
+    page_content_hash: &str,
+    options: &ChunkOptions,
+) -> Vec<ChunkContent> {
+    let layout = Layout::of(&page.markdown);
+    if layout.blocks.is_empty() {
+        return Vec::new();
+    }
+    let budget = Budget::of(&options.sizing);
+    let cut = Page::new(&page.markdown, &layout, &budget, Sections::of(page, &layout, &budget));
+    let atoms = atoms::atoms(&cut);
+    let mut drafts = Vec::new();
+    for piece in packing::pack(&cut, &atoms) {
+        let end = atoms.get(piece.end).map_or(cut.block_start(layout.blocks.len()), |next| next.start);
+        drafts::add(&cut, &atoms[piece], end, &mut drafts);
+    }
+
+    let mut ids = Ids { source_id, identity, seen: HashMap::new() };
+    let mut offsets = CharOffsets { text: &page.markdown, bytes: 0, chars: 0 };
+    let finish = |draft: drafts::Draft| {
+        let (markdown, source) = framing::frame(&cut, draft.start, draft.end);
+        let blocks = &layout.blocks[draft.start.block..=cut.block_before(draft.end)];
+        ChunkContent {
+            chunk_id: ids.next(&draft.embedding_text),
+            anchor: cut.sections.anchor(draft.section),
+            page_title: clip(&page.title, MAX_LABEL_CHARS).to_owned(),
+            heading_path: cut.sections.path(draft.section).into_iter().map(str::to_owned).collect(),
+            text: draft.embedding_text[draft.context_length..].to_owned(),
+            token_count: if budget.in_tokens { draft.size } else { count_tokens(&draft.embedding_text) },
+            embedding_text: draft.embedding_text,
+            char_start: offsets.of(source.start),
+            char_end: offsets.of(source.end),
+            content_hash: content_hash(&markdown),
+            markdown,
+            page_content_hash: page_content_hash.to_owned(),
+            metadata: ChunkMetadata {
+                has_code_block: blocks.iter().any(|block| matches!(block.kind, Kind::Code { .. })),
+                has_table: blocks.iter().any(|block| matches!(block.kind, Kind::Table(_))),
+                docs_platform: page.metadata.docs_platform.clone(),
+                language: page.metadata.language.clone(),
+                last_modified: page.metadata.last_modified.clone(),
+            },
+        }
+    };
+    drafts.into_iter().map(finish).collect()
+}
+
+/// Names the chunks of one page. Indexes hold these ids, so the recipe must never change.
+struct Ids<'a> {
+    source_id: &'a str,
+    identity: &'a str,
+    seen: HashMap<[u8; 32], u64>,
+}
+
+impl Ids<'_> {
+    fn next(&mut self, embedding_text: &str) -> Uuid {
+        let mut hasher = Sha256::new();
+        for part in [self.source_id, self.identity, embedding_text] {
+            hasher.update((part.len() as u64).to_le_bytes());
+            hasher.update(part);
+        }
+        let repeats = self.seen.entry(hasher.clone().finalize().into()).or_default();
+        hasher.update(repeats.to_le_bytes());
+        *repeats += 1;
+        let digest = hasher.finalize();
+        uuid::Builder::from_custom_bytes(std::array::from_fn(|index| digest[index])).into_uuid()
+    }
+}
+
+/// Turns byte offsets into character offsets, by counting from the last one asked for.
+struct CharOffsets<'a> {
+    text: &'a str,
+    bytes: usize,
+    chars: usize,
+}
+
+impl CharOffsets<'_> {
+    fn of(&mut self, bytes: usize) -> usize {
+        let between = self.text[self.bytes.min(bytes)..self.bytes.max(bytes)].chars().count();
+        self.chars = if bytes >= self.bytes { self.chars + between } else { self.chars - between };
+        self.bytes = bytes;
+        self.chars
+    }
+}

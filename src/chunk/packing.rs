@@ -1,0 +1,94 @@
+//! Joins atoms into chunks, so that each boundary depends on nearby content only.
+//!
+//! Filling chunks from the top of the page would let one edit move every later boundary. Here every place between
+//! atoms starts as a cut, and the cuts are undone from the worst place to the best, each if the pieces on its two sides
+//! fit together. Places of one rank go in the order of a hash of the text after them. A change can then spread only
+//! along a run of places in rising order, and such runs are short.
+
+use std::ops::Range;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::atoms::Atom;
+use super::breaks::Rank;
+use super::page::Page;
+
+/// So few bytes decide a place's turn that most edits of the text after it leave the turn alone.
+const OPENING_BYTES: usize = 12;
+
+/// The chunks, as ranges of atoms.
+pub(super) fn pack(page: &Page<'_>, atoms: &[Atom]) -> Vec<Range<usize>> {
+    let text = page.layout.text.as_bytes();
+    let mut cuts: Vec<usize> = (1..atoms.len()).collect();
+    cuts.sort_by_cached_key(|&index| {
+        let after = &text[atoms[index].start.text..atoms.get(index + 1).map_or(text.len(), |next| next.start.text)];
+        (atoms[index].rank, xxh3_64(&after[..after.len().min(OPENING_BYTES)]) as u32, xxh3_64(after) as u32)
+    });
+    let mut pieces = Pieces::new(page, atoms);
+    cuts.retain(|&cut| !pieces.join_if(cut, Pieces::belong_together));
+    cuts.retain(|&cut| !pieces.join_if(cut, Pieces::absorb_scrap));
+    cuts.sort_unstable();
+    let starts = std::iter::once(0).chain(cuts);
+    starts.map(|start| start..pieces.end_of[start]).collect()
+}
+
+struct Pieces<'a> {
+    page: &'a Page<'a>,
+    atoms: &'a [Atom],
+    /// The total size of the atoms before each index.
+    before: Vec<usize>,
+    /// For the first atom of a piece, the index after its last.
+    end_of: Vec<usize>,
+    /// For the last atom of a piece, its first.
+    start_of: Vec<usize>,
+}
+
+impl<'a> Pieces<'a> {
+    fn new(page: &'a Page<'a>, atoms: &'a [Atom]) -> Self {
+        let mut before = vec![0];
+        for atom in atoms {
+            before.push(before[before.len() - 1] + atom.size);
+        }
+        Self { page, atoms, before, end_of: (1..=atoms.len()).collect(), start_of: (0..atoms.len()).collect() }
+    }
+
+    fn join_if(&mut self, cut: usize, rule: fn(&Self, usize, usize, usize) -> bool) -> bool {
+        let (start, end) = (self.start_of[cut - 1], self.end_of[cut]);
+        let joined = rule(self, start, cut, end);
+        if joined {
+            (self.end_of[start], self.start_of[end - 1]) = (end, start);
+        }
+        joined
+    }
+
+    fn belong_together(&self, start: usize, cut: usize, end: usize) -> bool {
+        let (budget, rank) = (self.page.budget, self.rank(cut));
+        if rank == Rank::Bound {
+            return self.fits(start, end, budget.max, 0);
+        }
+        // Sections join only whole, or under the parent that the chunk begins with, so that its heading path is true.
+        let nested = self.rank(start) > rank || (self.rank(start) == rank && self.rank(end) >= rank);
+        let sections_may_join = nested && self.smaller(start, cut, end) < budget.small_section();
+        (!rank.is_section() || sections_may_join) && self.fits(start, end, budget.target, budget.overlap)
+    }
+
+    fn absorb_scrap(&self, start: usize, cut: usize, end: usize) -> bool {
+        let budget = self.page.budget;
+        self.smaller(start, cut, end) < budget.min && self.fits(start, end, budget.max, budget.overlap / 2)
+    }
+
+    fn rank(&self, index: usize) -> Rank {
+        self.atoms.get(index).map_or(Rank::PAGE, |atom| atom.rank)
+    }
+
+    fn smaller(&self, start: usize, cut: usize, end: usize) -> usize {
+        (self.before[cut] - self.before[start]).min(self.before[end] - self.before[cut])
+    }
+
+    fn fits(&self, start: usize, end: usize, limit: usize, overlap: usize) -> bool {
+        let point = self.atoms[start].start;
+        let room = limit.saturating_sub(self.page.overhead(point));
+        let reserved = if self.page.takes_overlap(point) { overlap.min(room / 2) } else { 0 };
+        self.before[end] - self.before[start] + reserved <= room
+    }
+}
