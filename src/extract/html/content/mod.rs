@@ -1,0 +1,61 @@
+//! Finds a page's main content: by the user's selectors, by its docs platform, or by its structure and text.
+
+mod clutter;
+mod general;
+mod platforms;
+mod tabs;
+
+use std::collections::HashMap;
+
+use scraper::Selector;
+
+use self::platforms::Platform;
+use super::dom::Node;
+use crate::extract::{ExtractOptions, Mode};
+
+pub struct Content<'a> {
+    /// The subtrees to write, in order. What is not content has been removed from them.
+    pub roots: Vec<Node<'a>>,
+    pub platform: Option<&'static str>,
+    /// The label of each tab panel, by node index.
+    pub tab_labels: HashMap<usize, String>,
+}
+
+pub fn find<'a>(root: Node<'a>, generator: &str, options: &ExtractOptions) -> Content<'a> {
+    let platform = Platform::recognize(root, generator);
+    let mut content = Content { roots: Vec::new(), platform: platform.map(Platform::name), tab_labels: HashMap::new() };
+    outermost(root, &options.remove_selectors).into_iter().for_each(Node::remove);
+    let Some(body) = root.children().find(|node| node.tag() == "body") else { return content };
+    let kept = outermost(root, &options.keep_selectors);
+    content.tab_labels = tabs::label_panels(body);
+    clutter::remove(body, &content.tab_labels);
+
+    content.roots = if !kept.is_empty() {
+        kept.iter().filter(|node| !body.contains(**node) || node.ancestors().any(Node::is_removed)).for_each(|node| {
+            clutter::remove(*node, &content.tab_labels);
+        });
+        kept
+    } else {
+        let platform = platform.filter(|_| matches!(options.mode, Mode::Auto | Mode::Docs));
+        let mode = if platform.is_some() { Mode::Docs } else { options.mode };
+        platform.and_then(|platform| by_platform(root, platform)).unwrap_or_else(|| general::find(body, mode))
+    };
+    content
+}
+
+fn by_platform(root: Node<'_>, platform: Platform) -> Option<Vec<Node<'_>>> {
+    root.descendants().filter(|node| platform.is_furniture(*node)).for_each(Node::remove);
+    Some(platform.content(root)).filter(|roots| roots.iter().any(|root| root.has_text()))
+}
+
+/// The matches that are inside no other match.
+fn outermost<'a>(root: Node<'a>, selectors: &[Selector]) -> Vec<Node<'a>> {
+    let mut found: Vec<Node<'a>> = Vec::new();
+    for node in root.descendants().take_while(|_| !selectors.is_empty()) {
+        let is_inside = found.last().is_some_and(|outer| outer.contains(node));
+        if !is_inside && selectors.iter().any(|selector| node.matches(selector)) {
+            found.push(node);
+        }
+    }
+    found
+}

@@ -1,0 +1,110 @@
+//! Resolves a page's references, and lists the pages that it links to.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use url::Url;
+
+use super::dom::Node;
+use crate::extract::{ExtractError, Link};
+
+/// Ten times the index page of a large manual.
+const MAX_LINKS: usize = 100_000;
+/// Servers refuse longer request lines, and a longer base would be copied into every link.
+const MAX_URL_BYTES: usize = 8192;
+/// A short reference can stand for a long URL, so the sum needs a limit of its own.
+const MAX_TOTAL_URL_BYTES: usize = 32 << 20;
+const MAX_TEXT_BYTES: usize = 200;
+
+/// Makes references absolute. Each target is parsed once, however many fragments of it are linked.
+pub struct Resolver<'a> {
+    base: Option<Url>,
+    targets: HashMap<&'a str, Option<Rc<str>>>,
+    total_bytes: usize,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(root: Node<'a>, url: Option<&Url>) -> Self {
+        let href = root.source_nodes().filter(|node| node.tag() == "base").find_map(|node| node.attr("href"));
+        let declared = href.and_then(|href| Url::options().base_url(url).parse(href).ok());
+        let usable = declared.filter(|base| is_page(base.as_str()) && base.as_str().len() <= MAX_URL_BYTES);
+        Self { base: usable.or_else(|| url.cloned()), targets: HashMap::new(), total_bytes: 0 }
+    }
+
+    /// The absolute form of `reference`, with its fragment.
+    pub fn absolute(&self, reference: &str) -> Option<Url> {
+        Url::options().base_url(self.base.as_ref()).parse(reference).ok()
+    }
+
+    /// The target, and the fragment with its `#`. Without a base, a relative reference stays as it is. Scripts and
+    /// inline data are no targets.
+    pub fn resolve(&mut self, reference: &'a str) -> Option<(Rc<str>, &'a str)> {
+        let reference = reference.trim_ascii();
+        if reference.len() > MAX_URL_BYTES || self.total_bytes > MAX_TOTAL_URL_BYTES {
+            return None;
+        }
+        let (path, fragment) = reference.split_at(reference.find('#').unwrap_or(reference.len()));
+        let target = self.targets.entry(path).or_insert_with(|| {
+            let target: Rc<str> = match Url::options().base_url(self.base.as_ref()).parse(path) {
+                Ok(url) if matches!(url.scheme(), "javascript" | "vbscript" | "data" | "blob" | "about") => {
+                    return None;
+                }
+                Ok(url) => url.as_str().into(),
+                Err(url::ParseError::RelativeUrlWithoutBase) => path.into(),
+                Err(_) => return None,
+            };
+            self.total_bytes += target.len();
+            Some(target)
+        });
+        Some((target.clone()?, fragment))
+    }
+}
+
+fn is_page(url: &str) -> bool {
+    ["https://", "http://", "file://"].iter().any(|scheme| url.starts_with(scheme))
+}
+
+/// The links of the whole page, once each and in order.
+pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Link>, ExtractError> {
+    let mut links: Vec<Link> = Vec::new();
+    let mut places: HashMap<Rc<str>, usize> = HashMap::new();
+    let mut route_bytes = 0;
+    for node in root.source_nodes() {
+        let reference = match node.tag() {
+            "a" | "area" => node.attr("href"),
+            "frame" | "iframe" => node.attr("src"),
+            _ => None,
+        };
+        let Some((mut url, fragment)) = reference.and_then(|reference| resolver.resolve(reference)) else { continue };
+        if !is_page(&url) {
+            continue;
+        }
+        if fragment.starts_with("#/") || fragment.starts_with("#!") {
+            url = reference.and_then(|reference| resolver.absolute(reference)).map_or(url, |url| url.as_str().into());
+            route_bytes += url.len();
+        }
+        let place = *places.entry(url).or_insert_with_key(|url| {
+            links.push(Link { url: url.to_string(), text: String::new() });
+            links.len() - 1
+        });
+        if links[place].text.is_empty() {
+            links[place].text = anchor_text(node);
+        }
+        if links.len() > MAX_LINKS || resolver.total_bytes + route_bytes > MAX_TOTAL_URL_BYTES {
+            let megabytes = MAX_TOTAL_URL_BYTES >> 20;
+            let message = format!("the page has more than {MAX_LINKS} different links, or {megabytes} MB of them");
+            return Err(ExtractError::TooLarge(message));
+        }
+    }
+    Ok(links)
+}
+
+fn anchor_text(link: Node<'_>) -> String {
+    let text = if link.tag() == "a" { link.line(MAX_TEXT_BYTES) } else { String::new() };
+    if !text.is_empty() {
+        return text;
+    }
+    let label = link.source_nodes().find_map(|node| node.attr("alt")).or_else(|| link.attr("aria-label"));
+    let label = label.or_else(|| link.attr("title")).unwrap_or("");
+    label[..label.floor_char_boundary(MAX_TEXT_BYTES)].split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,306 @@
+//! Writes the content as CommonMark with GFM tables, in one walk over the tree.
+
+mod blocks;
+mod callout;
+mod code;
+mod escape;
+mod heading;
+mod image;
+mod inline;
+mod list;
+mod math;
+mod notes;
+mod table;
+
+use self::blocks::Blocks;
+pub use self::callout::is_callout;
+pub use self::code::{is_code_block, is_gutter};
+use self::escape::Place;
+use self::inline::{EMPHASIS, Gap, Inline, STRONG, STRUCK, SUBSCRIPT, SUPERSCRIPT, Style};
+use self::list::ListEnd;
+use self::math::Formula;
+use self::notes::Notes;
+use super::content::Content;
+use super::dom::Node;
+use super::links::Resolver;
+use crate::extract::{ExtractError, ExtractOptions, HeadingId};
+
+/// Twice the largest body that is fetched. Only links and indents that are repeated without end get here.
+const MAX_MARKDOWN_BYTES: usize = 64 << 20;
+
+pub struct Written {
+    pub markdown: String,
+    pub heading_ids: Vec<HeadingId>,
+}
+
+pub fn write<'a>(
+    content: &Content<'a>,
+    resolver: &mut Resolver<'a>,
+    options: &ExtractOptions,
+    typesets_math: bool,
+) -> Result<Written, ExtractError> {
+    let mut writer = Writer {
+        content,
+        resolver,
+        options,
+        typesets_math,
+        notes: Notes::find(&content.roots),
+        blocks: Blocks::default(),
+        inline: Inline::default(),
+        style: Style::default(),
+        place: Place::Paragraph,
+        heading_ids: Vec::new(),
+        scratch: String::new(),
+        item_depth: 0,
+        is_after_marker: false,
+        list_end: ListEnd::default(),
+        paragraph_end: 0,
+        cell_bytes: 0,
+    };
+    for root in &content.roots {
+        writer.node(*root);
+        writer.end_block();
+    }
+    if writer.is_full() {
+        let message = format!("the page's Markdown would be over {} MB", MAX_MARKDOWN_BYTES >> 20);
+        return Err(ExtractError::TooLarge(message));
+    }
+    Ok(Written { markdown: writer.blocks.finish(), heading_ids: writer.heading_ids })
+}
+
+struct Writer<'a, 'w> {
+    content: &'w Content<'a>,
+    resolver: &'w mut Resolver<'a>,
+    options: &'w ExtractOptions,
+    typesets_math: bool,
+    notes: Notes,
+    blocks: Blocks,
+    inline: Inline,
+    style: Style,
+    /// In a heading or cell, blocks become parts of its one line.
+    place: Place,
+    heading_ids: Vec<HeadingId>,
+    scratch: String,
+    item_depth: usize,
+    /// Whether a list marker in a cell still waits for its text.
+    is_after_marker: bool,
+    list_end: ListEnd,
+    /// The offset at which the last paragraph ended.
+    paragraph_end: usize,
+    cell_bytes: usize,
+}
+
+impl<'a> Writer<'a, '_> {
+    fn is_full(&self) -> bool {
+        self.blocks.len().max(self.cell_bytes) > MAX_MARKDOWN_BYTES
+    }
+
+    fn node(&mut self, node: Node<'a>) {
+        if let Some(text) = node.as_text() {
+            return self.text(text);
+        } else if self.is_full() {
+            return;
+        }
+        if let Some(label) = self.content.tab_labels.get(&node.index()) {
+            self.title(label);
+        }
+        if let Some(formula) = Formula::of(node) {
+            return self.formula(&formula);
+        } else if is_code_block(node) {
+            return self.code_block(node);
+        }
+        match node.tag() {
+            "span" => self.children(node),
+            "script" => {}
+            "a" => self.link(node),
+            "code" | "tt" | "kbd" | "samp" => self.styled(node, |style| style.is_code = true),
+            "b" | "strong" if self.place != Place::Heading => self.marked(node, STRONG),
+            "i" | "em" | "cite" | "dfn" | "var" => self.marked(node, EMPHASIS),
+            "del" | "s" | "strike" => self.marked(node, STRUCK),
+            "sup" if node.children().all(|child| child.tag() != "a") => self.marked(node, SUPERSCRIPT),
+            "sub" => self.marked(node, SUBSCRIPT),
+            "br" if self.inline.ends_with_break() => self.end_block(),
+            "br" => self.inline.gap(Gap::Break),
+            "img" => self.image(node),
+            "input" => self.checkbox(node),
+            "hr" => self.rule(),
+            "ul" | "ol" | "menu" | "dir" => self.list(node),
+            "dt" => self.term(node),
+            "table" => self.table(node),
+            "td" | "th" if self.place != Place::Paragraph => self.spaced(node),
+            "button" | "label" if !callout::is_title(node) => self.spaced(node),
+            "summary" | "legend" if !node.descendants().any(|inner| inner.heading_level().is_some()) => {
+                self.label(node)
+            }
+            "blockquote" => self.quote(node),
+            _ => self.other(node),
+        }
+    }
+
+    fn other(&mut self, node: Node<'a>) {
+        let stated_level = || node.attr("aria-level")?.parse().ok().filter(|level| (1..=6).contains(level));
+        if let Some(level) = node.heading_level().or_else(|| stated_level().filter(|_| node.role() == "heading")) {
+            self.heading(node, level);
+        } else if let Some(label) = self.notes.definition(node).filter(|_| self.place == Place::Paragraph) {
+            let marker = format!("[^{label}]: ");
+            self.end_block();
+            self.blocks.set_tight(false);
+            self.blocks.open_item(marker, 4);
+            self.block(node);
+            self.blocks.close();
+        } else if callout::is_title(node) {
+            self.label(node);
+        } else if is_callout(node) && !self.content.roots.contains(&node) {
+            self.quote(node);
+        } else if node.is_block() {
+            self.block(node);
+        } else {
+            self.children(node);
+        }
+    }
+
+    fn children(&mut self, parent: Node<'a>) {
+        let mut last_was_link = false;
+        for child in parent.children() {
+            // Links with nothing between them are set apart by the style sheet.
+            if last_was_link && child.tag() == "a" && !self.style.is_code {
+                self.inline.gap(Gap::Space);
+            }
+            last_was_link = child.tag() == "a" && child.end() > child.index() + 1;
+            self.node(child);
+        }
+    }
+
+    fn text(&mut self, mut text: &str) {
+        self.is_after_marker &= text.trim_ascii().is_empty();
+        while let Some((range, formula)) =
+            (!self.style.is_code).then(|| math::find_in_text(text, self.typesets_math)).flatten()
+        {
+            self.inline.text(&text[..range.start], &self.style);
+            self.formula(&formula);
+            text = &text[range.end..];
+        }
+        self.inline.text(text, &self.style);
+    }
+
+    fn end_block(&mut self) {
+        if self.place != Place::Paragraph {
+            self.inline.gap(if self.is_after_marker { Gap::Space } else { Gap::Break });
+        } else if !self.inline.is_empty() {
+            self.scratch.clear();
+            self.inline.take(Place::Paragraph, &mut self.scratch);
+            self.blocks.push(&self.scratch);
+            self.paragraph_end = self.blocks.len();
+        }
+    }
+
+    fn block(&mut self, node: Node<'a>) {
+        self.end_block();
+        self.children(node);
+        self.end_block();
+    }
+
+    fn spaced(&mut self, node: Node<'a>) {
+        self.inline.gap(Gap::Space);
+        self.children(node);
+        self.inline.gap(Gap::Space);
+    }
+
+    fn styled(&mut self, node: Node<'a>, change: impl FnOnce(&mut Style)) {
+        let outer = self.style.clone();
+        change(&mut self.style);
+        self.children(node);
+        self.style = outer;
+    }
+
+    /// A code span cannot hold emphasis.
+    fn marked(&mut self, node: Node<'a>, mark: u8) {
+        self.styled(node, |style| style.marks |= if style.is_code { 0 } else { mark });
+    }
+
+    /// A bold line that names what follows.
+    fn label(&mut self, node: Node<'a>) {
+        self.end_block();
+        self.marked(node, STRONG);
+        self.end_block();
+    }
+
+    fn title(&mut self, text: &str) {
+        self.end_block();
+        self.inline.text(text, &Style { marks: STRONG, ..Style::default() });
+        self.end_block();
+    }
+
+    fn link(&mut self, link: Node<'a>) {
+        if let Some(label) = self.notes.mark(link) {
+            return self.inline.verbatim(&format!("[^{label}]"), &Style::default());
+        }
+        let is_wanted = |href: &&str| {
+            let is_self_link = self.place == Place::Heading && href.starts_with('#');
+            self.options.preserve_links && !self.is_signature() && !is_self_link && *href != "#"
+        };
+        match link.attr("href").filter(is_wanted).and_then(|href| self.resolver.resolve(href)) {
+            Some((target, fragment)) => {
+                self.styled(link, |style| style.link = Some(escape::destination(&target, fragment).into()));
+            }
+            None => self.children(link),
+        }
+    }
+
+    /// A signature reads better as one code span than cut up by a link for each type.
+    fn is_signature(&self) -> bool {
+        self.style.is_code && (self.place == Place::Heading || self.style.marks & STRONG != 0)
+    }
+
+    fn quote(&mut self, node: Node<'a>) {
+        if self.place != Place::Paragraph {
+            return self.block(node);
+        }
+        self.end_block();
+        self.blocks.open_quote();
+        if let Some(title) = callout::implied_title(node) {
+            self.title(title);
+        }
+        self.block(node);
+        self.blocks.close();
+    }
+
+    fn rule(&mut self) {
+        self.end_block();
+        if self.place == Place::Paragraph && !self.blocks.is_at_start() {
+            self.blocks.rule();
+        }
+    }
+
+    fn checkbox(&mut self, input: Node<'a>) {
+        if input.attr("type") == Some("checkbox") && self.item_depth > 0 && self.inline.is_empty() {
+            self.inline.verbatim(if input.attr("checked").is_some() { "[x]" } else { "[ ]" }, &Style::default());
+            self.inline.gap(Gap::Space);
+        }
+    }
+
+    fn formula(&mut self, formula: &Formula) {
+        let is_block = formula.is_display && self.place == Place::Paragraph;
+        if is_block {
+            self.end_block();
+        }
+        self.inline.verbatim(&formula.markdown(), &Style { link: self.style.link.clone(), ..Style::default() });
+        if is_block {
+            self.end_block();
+        }
+    }
+
+    fn code_block(&mut self, block: Node<'a>) {
+        let code = code::text(block);
+        self.end_block();
+        if self.place == Place::Paragraph && self.options.preserve_code_blocks && !code.is_empty() {
+            return self.blocks.push(&code::fenced(&code, code::language(block)));
+        }
+        let style = Style { is_code: self.options.preserve_code_blocks, ..Style::default() };
+        for line in code.lines() {
+            self.inline.text(line, &style);
+            self.inline.gap(Gap::Break);
+        }
+        self.end_block();
+    }
+}
