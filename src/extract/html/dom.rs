@@ -228,10 +228,6 @@ impl<'a> Node<'a> {
         (self.index..self.end()).map(move |index| self.at(index))
     }
 
-    pub fn find(self, tag: &str) -> Option<Self> {
-        self.descendants().find(|node| node.tag() == tag)
-    }
-
     /// The pieces of text inside it.
     pub fn texts(self) -> impl Iterator<Item = &'a str> {
         self.descendants().filter_map(Self::as_text)

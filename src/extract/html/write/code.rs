@@ -125,10 +125,16 @@ impl Lines {
     }
 
     fn read_element(&mut self, node: Node<'_>) {
-        let is_block = node.is_block() && node.tag() != "td";
+        let is_mid_line = !self.code.is_empty() && !self.code.ends_with('\n');
+        // An element that starts within a line and has newlines of its own is a stretch of the code, not a line of it.
+        let is_stretch = || {
+            let joins_words = self.code.ends_with(char::is_alphanumeric);
+            is_mid_line && !joins_words && node.children().filter_map(Node::as_text).any(|text| text.contains('\n'))
+        };
+        let is_block = node.is_block() && node.tag() != "td" && !is_stretch();
         let is_line = node.classes().any(|class| matches!(class, "line" | "token-line" | "code-line" | "cm-line"))
             && !node.has_class("token");
-        if is_block && !self.code.is_empty() && !self.code.ends_with('\n') {
+        if is_block && is_mid_line {
             self.code.push('\n');
         }
         let start = self.code.len();
