@@ -62,7 +62,10 @@ pub(crate) struct Container {
 #[derive(Debug)]
 pub(super) struct Run {
     pub text: usize,
+    pub length: usize,
     pub source: Range<usize>,
+    /// Whether it is code or a formula, where a backslash escapes nothing.
+    pub verbatim: bool,
     /// Where the markup that opens with it begins, such as a link's `[`.
     pub lead: usize,
     /// Whether it is within a link, emphasis, code span or formula.
@@ -85,6 +88,23 @@ impl Layout {
     /// Where the source of the text before this offset ends, without the markup that closes there.
     pub fn source_until(&self, markdown: &str, text: usize) -> usize {
         self.run_at(text.saturating_sub(1)).source_at(markdown, text)
+    }
+
+    /// The stretches of source that a part of the text came from, without the markup between them.
+    pub fn sources_of(&self, markdown: &str, text: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let first = self.runs.partition_point(|run| run.text + run.length <= text.start);
+        self.runs[first..].iter().take_while(move |run| run.text < text.end).map(move |run| {
+            let escaped = text.start <= run.text && markdown.get(run.lead..run.source.start) == Some("\\");
+            let whole = !run.verbatim && run.text + run.length <= text.end;
+            let end = if whole { run.source.end } else { run.source_at(markdown, text.end.min(run.text + run.length)) };
+            run.source_at(markdown, text.start) - usize::from(escaped)..end
+        })
+    }
+
+    /// Whether this offset of the source is text in which escapes work.
+    pub fn is_prose_at(&self, source: usize) -> bool {
+        let run = self.runs.get(self.runs.partition_point(|run| run.source.end <= source));
+        run.is_some_and(|run| run.source.start <= source && !run.verbatim)
     }
 
     /// Whether a cut at this offset would part a link, emphasis, code span or formula.

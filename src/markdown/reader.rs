@@ -218,6 +218,9 @@ impl Reader<'_> {
     fn push_enclosed(&mut self, text: &str, lead: usize, source: Range<usize>) {
         self.open_span(lead);
         self.push(text, source);
+        if let Some(run) = self.layout.runs.last_mut() {
+            run.verbatim = true;
+        }
         self.close_span();
     }
 
@@ -252,7 +255,15 @@ impl Reader<'_> {
         }
         let enclosed = self.spans > 0;
         let continues = enclosed && span_lead.is_none();
-        self.layout.runs.push(Run { text: self.layout.text.len(), source, lead, enclosed, continues });
+        self.layout.runs.push(Run {
+            text: self.layout.text.len(),
+            length: text.len(),
+            verbatim: in_code,
+            source,
+            lead,
+            enclosed,
+            continues,
+        });
         self.layout.text.push_str(text);
     }
 }

@@ -1,0 +1,157 @@
+//! Finds personal data and leaked credentials, and replaces them with placeholders.
+//!
+//! Technical text is full of look-alikes, so a value needs a checksum, an unmistakable shape or a telling word nearby.
+
+mod accounts;
+mod context;
+mod decoded;
+mod email;
+mod ip;
+mod page;
+mod phone;
+mod secrets;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::cmp::Reverse;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use regex::Regex;
+use serde::{Deserialize, Serialize};
+
+use context::Text;
+use decoded::Decoded;
+pub(crate) use page::{redact_page, types_in};
+
+/// A kind of personal data or credential.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PiiType {
+    /// An email address.
+    Email,
+    /// A phone number, national or international.
+    Phone,
+    /// A US social security number.
+    Ssn,
+    /// A payment card number.
+    CreditCard,
+    /// A public IPv4 or IPv6 address.
+    IpAddress,
+    /// An international bank account number.
+    Iban,
+    /// A private key, an access token, or a password in a URL.
+    Secret,
+}
+
+impl PiiType {
+    const ALL: [Self; 7] =
+        [Self::Email, Self::Phone, Self::Ssn, Self::CreditCard, Self::IpAddress, Self::Iban, Self::Secret];
+
+    fn placeholder(self) -> &'static str {
+        match self {
+            Self::Email => "[EMAIL]",
+            Self::Phone => "[PHONE]",
+            Self::Ssn => "[SSN]",
+            Self::CreditCard => "[CREDIT_CARD]",
+            Self::IpAddress => "[IP_ADDRESS]",
+            Self::Iban => "[IBAN]",
+            Self::Secret => "[SECRET]",
+        }
+    }
+}
+
+/// A value, by its bytes in the text that was searched.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Finding {
+    pub kind: PiiType,
+    pub range: Range<usize>,
+}
+
+/// Digits and what may part them: every number that the rules look at is within one match.
+static NUMBERS: LazyLock<Regex> = LazyLock::new(|| pattern(r"[0-9][0-9 ()./-]{5,}[0-9]"));
+
+fn pattern(source: &str) -> Regex {
+    Regex::new(source).expect("the pattern is valid")
+}
+
+/// The values in `text`, in order and apart. They are found through percent-encoding and Markdown's escapes.
+pub(crate) fn find(text: &str) -> Vec<Finding> {
+    let decoded = Decoded::of(text);
+    decoded.in_source(find_plain(&decoded.text))
+}
+
+fn find_plain(plain: &str) -> Vec<Finding> {
+    let text = Text::new(plain);
+    let mut found = Vec::new();
+    secrets::find(plain, &mut found);
+    email::find(plain, &mut found);
+    ip::find_v6(plain, &mut found);
+    accounts::find_ibans(plain, &mut found);
+    for number in NUMBERS.find_iter(plain) {
+        ip::find_v4(&text, number.range(), &mut found);
+        accounts::find_cards(&text, number.range(), &mut found);
+        accounts::find_ssns(&text, number.range(), &mut found);
+        phone::find(&text, number.range(), &mut found);
+    }
+    apart(found)
+}
+
+/// Of findings that overlap, the first is kept and made to cover the rest. Among equals, the earlier rule wins.
+fn apart(mut found: Vec<Finding>) -> Vec<Finding> {
+    found.sort_by_key(|finding| (finding.range.start, Reverse(finding.range.end)));
+    found.dedup_by(|next, kept| {
+        let overlaps = next.range.start < kept.range.end;
+        if overlaps {
+            kept.range.end = kept.range.end.max(next.range.end);
+        }
+        overlaps
+    });
+    found
+}
+
+/// Plain text with a placeholder for each value.
+pub(crate) fn redact(text: &str) -> Cow<'_, str> {
+    replace(text, &find(text))
+}
+
+fn replace<'a>(text: &'a str, findings: &[Finding]) -> Cow<'a, str> {
+    splice(text, findings.iter().map(|finding| (finding.range.clone(), finding.kind.placeholder())))
+}
+
+/// Puts each replacement in the place of its range. The ranges are in order and apart.
+fn splice(text: &str, edits: impl IntoIterator<Item = (Range<usize>, impl AsRef<str>)>) -> Cow<'_, str> {
+    let (mut spliced, mut copied) = (String::new(), 0);
+    for (range, replacement) in edits {
+        spliced.push_str(&text[copied..range.start.max(copied)]);
+        spliced.push_str(replacement.as_ref());
+        copied = range.end.max(copied);
+    }
+    if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(spliced + &text[copied..]) }
+}
+
+/// In a query, `+` may be a space or itself.
+fn find_in_url(url: &str) -> Vec<Finding> {
+    let mut found = find(url);
+    if let Some((path, query)) = url.split_once('?').filter(|(_, query)| query.contains('+')) {
+        found.extend(find(&format!("{path}?{}", query.replace('+', " "))));
+    }
+    apart(found)
+}
+
+pub(crate) fn in_url(url: &str) -> bool {
+    !find_in_url(url).is_empty()
+}
+
+/// The URL with a placeholder for each value. Where its host was an IP address, it no longer parses.
+pub(crate) fn redact_url(url: &str) -> String {
+    replace(url, &find_in_url(url)).into_owned()
+}
+
+/// Whether a URL holds a placeholder, and so leads nowhere.
+pub(crate) fn is_redacted_url(url: &str) -> bool {
+    let decoded = Decoded::of(url).text;
+    decoded.contains('[') && PiiType::ALL.iter().any(|kind| decoded.contains(kind.placeholder()))
+}

@@ -1,0 +1,83 @@
+//! The faults that a page can have whatever its score.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::markdown::{Outline, words};
+
+/// About two sentences.
+const THIN_LETTERS: f64 = 200.0;
+/// Prose that is rich in links stays under half. Tables of contents are above this.
+const MOSTLY_LINKS: f64 = 0.75;
+/// The share of three-word phrases that are new, below which prose is repetitive. References are above a quarter.
+const MIN_NEW_PHRASES: f64 = 0.2;
+const PHRASES_SAMPLED: std::ops::Range<usize> = 40..1000;
+/// One mangled character in this many bytes. An article about encodings shows fewer.
+const GARBLED_EVERY: usize = 300;
+/// A longer page that says "coming soon" has something else to say too.
+const PLACEHOLDER_LETTERS: f64 = 300.0;
+
+/// Something wrong with a page.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum QualityWarning {
+    /// It has under 200 characters.
+    Thin,
+    /// Over three quarters of its text is links.
+    MostlyLinks,
+    /// Its prose says the same again and again.
+    Repetitive,
+    /// It shows the marks of a wrong character encoding.
+    GarbledEncoding,
+    /// It is filler, or a promise of content.
+    PlaceholderText,
+}
+
+fn pattern(source: &str) -> Regex {
+    Regex::new(source).expect("the pattern is valid")
+}
+
+/// The replacement character, control codes, and UTF-8 read as Windows-1252.
+static MANGLED: LazyLock<Regex> = LazyLock::new(|| {
+    let continuation = r"[\u{80}-\u{BF}€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]";
+    pattern(&format!(r"[\u{{FFFD}}\u{{80}}-\u{{9F}}]|[ÂÃÐÑ]{continuation}|[â-é]{continuation}{{2}}"))
+});
+static PROMISE: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(concat!(
+        r"(?im-u)coming soon|under construction|to be written|(?:content|text) goes here|intentionally left blank",
+        r"|placeholder (?:page|text|content)|^(?:todo|tbd|wip)\b"
+    ))
+});
+static FILLER: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"[Ll]orem [Ii]psum dolor|consectetur adipi|eiusmod tempor|enim ad minim|aute irure"));
+
+pub(super) fn of(outline: &Outline, length: f64) -> Vec<QualityWarning> {
+    let text = &outline.text;
+    let prose = || outline.paragraphs.iter().map(|range| &text[range.clone()]);
+    let mangled: usize = if text.is_ascii() { 0 } else { prose().map(|part| MANGLED.find_iter(part).count()).sum() };
+    let filler: usize = prose().filter(|part| FILLER.is_match(part)).map(str::len).sum();
+    let promises = length < PLACEHOLDER_LETTERS
+        && prose().chain(outline.headings.iter().map(|heading| &*heading.text)).any(|part| PROMISE.is_match(part));
+    let checks = [
+        (QualityWarning::Thin, length < THIN_LETTERS),
+        (QualityWarning::MostlyLinks, outline.linked as f64 > MOSTLY_LINKS * text.len() as f64),
+        (QualityWarning::Repetitive, prose().map(str::len).sum::<usize>() * 2 > text.len() && is_repetitive(prose())),
+        (QualityWarning::GarbledEncoding, mangled >= 3 && mangled * GARBLED_EVERY > text.len()),
+        (QualityWarning::PlaceholderText, promises || filler * 3 > text.len()),
+    ];
+    checks.into_iter().filter_map(|(warning, applies)| applies.then_some(warning)).collect()
+}
+
+fn is_repetitive<'a>(prose: impl Iterator<Item = &'a str>) -> bool {
+    let hashes: Vec<u64> =
+        prose.flat_map(words).take(PHRASES_SAMPLED.end).map(|word| xxh3_64(word.as_bytes())).collect();
+    let mut phrases: Vec<u64> = hashes.windows(3).map(|w| w[0] ^ w[1].rotate_left(21) ^ w[2].rotate_left(42)).collect();
+    let all = phrases.len();
+    phrases.sort_unstable();
+    phrases.dedup();
+    all >= PHRASES_SAMPLED.start && (phrases.len() as f64) < MIN_NEW_PHRASES * all as f64
+}

@@ -1,0 +1,208 @@
+//! The site template: paragraphs that extraction let through on most pages, such as a banner or a feedback prompt.
+//!
+//! Only paragraphs outside lists and quotes can be template. Headings, code, tables and callouts never are.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::LazyLock;
+
+use regex::Regex;
+use serde::{Deserialize, Serialize};
+
+use super::duplicates::{Index, Signature};
+use crate::markdown::{Block, Kind, Layout, word_count};
+
+/// Enough to tell "most pages" from "many", and few enough that the first pages do not wait long.
+pub(crate) const SAMPLE_PAGES: usize = 40;
+/// On fewer pages than this, repetition may be chance.
+const MIN_PAGES: usize = 4;
+/// Longer than a legal notice. A longer paragraph is shared content.
+const MAX_PARAGRAPH_BYTES: usize = 700;
+
+fn pattern(source: &str) -> Regex {
+    Regex::new(source).expect("the pattern is valid")
+}
+
+static WARNING: LazyLock<Regex> = LazyLock::new(|| {
+    let english = "warning|caution|danger|important|note|attention|deprecated|experimental|unsafe|safety|never|do not";
+    let others = "warnung|achtung|hinweis|avertissement|advertencia|atención|aviso|внимание";
+    pattern(&format!(r"(?i)^\P{{L}}*(?:(?:{english}|{others})(?:\P{{L}}|$)|警告|注意|주의|경고)|^⚠"))
+});
+/// What furniture says wherever on the page it is.
+static FURNITURE: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"(?i-u)was this \w+ (?:helpful|useful)|edit this page|(?:our|the) newsletter|uses? cookies|all rights reserved",
+    )
+});
+static YEAR: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?-u)\b(?:19|20)\d\d\b"));
+static DATE_PART: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"(?-u)\d+|\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec|Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*")
+});
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Template {
+    /// The plain text of each paragraph, on one line, sorted.
+    blocks: Vec<String>,
+}
+
+impl Template {
+    /// Learns from the Markdown of a sample of pages.
+    pub fn learn(pages: &[String]) -> Self {
+        // Copies of one page would make all of it look like template.
+        let mut index = Index::default();
+        let mut layouts = Vec::new();
+        for (id, markdown) in (0..).zip(pages) {
+            let layout = Layout::of(markdown);
+            if !layout.blocks.is_empty() && index.place(id, markdown, &Signature::of(&layout.text)).is_none() {
+                layouts.push(layout);
+            }
+        }
+        let most = (layouts.len() / 2 + 1).max(MIN_PAGES);
+        let mut pages_with: HashMap<&str, usize> = HashMap::new();
+        for layout in &layouts {
+            for text in layout.blocks.iter().map(|block| &layout.text[block.text.clone()]).collect::<HashSet<_>>() {
+                *pages_with.entry(text).or_default() += 1;
+            }
+        }
+        let mut votes: BTreeMap<&str, usize> = BTreeMap::new();
+        for layout in &layouts {
+            for text in furniture(layout, |text| pages_with[text] >= most) {
+                *votes.entry(text).or_default() += 1;
+            }
+        }
+        Self { blocks: votes.into_iter().filter(|&(_, votes)| votes >= most).map(|(text, _)| one_line(text)).collect() }
+    }
+
+    pub fn blocks(&self) -> &[String] {
+        &self.blocks
+    }
+
+    /// The page without the template. A page that has nothing else is left whole.
+    pub fn strip<'a>(&self, markdown: &'a str) -> Cow<'a, str> {
+        if self.blocks.is_empty() {
+            return Cow::Borrowed(markdown);
+        }
+        let known: HashSet<_> = self.blocks.iter().map(|text| undated(text)).collect();
+        let layout = Layout::of(markdown);
+        let is_template = |block: &&Block| {
+            is_paragraph(block) && known.contains(&undated(&one_line(&layout.text[block.text.clone()])))
+        };
+        let doomed: Vec<_> = layout.blocks.iter().filter(is_template).collect();
+        if doomed.is_empty() || doomed.len() == layout.blocks.len() {
+            return Cow::Borrowed(markdown);
+        }
+        let (mut kept, mut copied) = (String::with_capacity(markdown.len()), 0);
+        for block in doomed {
+            kept.push_str(markdown[copied..block.source.start].trim_end_matches(' '));
+            copied = block.source.end;
+            if kept.is_empty() || kept.ends_with("\n\n") {
+                copied = markdown.len() - markdown[copied..].trim_start_matches(['\r', '\n']).len();
+            }
+        }
+        kept.push_str(&markdown[copied..]);
+        // A page ends the same way whether or not it had a footer.
+        kept.truncate(kept.trim_end().len());
+        Cow::Owned(kept + &markdown[markdown.trim_end().len()..])
+    }
+}
+
+fn is_paragraph(block: &Block) -> bool {
+    matches!(block.kind, Kind::Prose) && block.container.is_none() && block.text.len() <= MAX_PARAGRAPH_BYTES
+}
+
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// A build stamp or copyright line is the same paragraph after its date moves on.
+fn undated(text: &str) -> Cow<'_, str> {
+    if YEAR.is_match(text) { DATE_PART.replace_all(text, "0") } else { Cow::Borrowed(text) }
+}
+
+/// The common paragraphs of a page that are no part of what it says.
+fn furniture<'a>(layout: &'a Layout, is_common: impl Fn(&str) -> bool) -> Vec<&'a str> {
+    let blocks = &layout.blocks;
+    let text = |index: usize| &layout.text[blocks[index].text.clone()];
+    let is_heading = |index: usize| matches!(blocks[index].kind, Kind::Heading(_));
+    let is_candidate = |index: usize| is_paragraph(&blocks[index]) && is_common(text(index));
+    let header_end = (0..blocks.len()).find(|&index| !is_candidate(index)).unwrap_or(0);
+    // Paragraphs that are all there is under the last heading are that section, and not a footer.
+    let footer_start = (0..blocks.len()).rfind(|&index| !is_candidate(index)).filter(|&last| !is_heading(last));
+
+    let mut uses: HashMap<&str, usize> = HashMap::new();
+    let mut found = Vec::new();
+    let (mut titled, mut in_common_section) = (false, false);
+    for index in 0..blocks.len() {
+        if is_heading(index) {
+            in_common_section = std::mem::replace(&mut titled, true) && is_common(text(index));
+        }
+        if !is_candidate(index) {
+            continue;
+        }
+        let paragraph = text(index);
+        *uses.entry(paragraph).or_default() += 1;
+        let at_edge = index < header_end || footer_start.is_some_and(|last| index > last);
+        let after_warning_label = index > 0 && word_count(text(index - 1)) == 1 && WARNING.is_match(text(index - 1));
+        let before_code =
+            blocks.get(index + 1).is_some_and(|next| matches!(next.kind, Kind::Code { .. } | Kind::Table(_)));
+        let introduces = paragraph.ends_with([':', '：'])
+            || word_count(paragraph) < 3
+            || (before_code && !is_heading(index.saturating_sub(1)));
+        let is_content =
+            WARNING.is_match(paragraph) || after_warning_label || (!at_edge && (in_common_section || introduces));
+        if !is_content || FURNITURE.is_match(paragraph) {
+            found.push(paragraph);
+        }
+    }
+    // Furniture stands once on a page, or at its top and bottom. A stock phrase of a reference stands at every entry.
+    found.retain(|paragraph| uses[paragraph] <= 2);
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BANNER: &str = "Join us at [the summit](/summit) in Oslo!";
+
+    fn own_text(page: usize) -> String {
+        (0..30).map(|word| format!("p{page}w{word}")).collect::<Vec<_>>().join(" ")
+    }
+
+    fn site(pages: usize, write: impl Fn(usize, String) -> String) -> Vec<String> {
+        (0..pages).map(|page| write(page, own_text(page))).collect()
+    }
+
+    #[test]
+    fn removes_banners_and_keeps_what_pages_rightly_repeat() {
+        let repeated = "**Warning:** back up your data first.\n\n> Needs the admin role.\n\nInstall it like this:\n\n\
+                        ```\nmake\n```\n\n## Errors\n\nFails if the disk is full.\n\n- Retry once.";
+        let pages =
+            site(8, |page, own| format!("# P{page}\n\n{BANNER}\n\n{own}\n\n{repeated}\n\nTell us what you think.\n"));
+        let template = Template::learn(&pages);
+        assert_eq!(template.blocks(), ["Join us at the summit in Oslo!", "Tell us what you think."]);
+        assert_eq!(template.strip(&pages[3]), format!("# P3\n\n{}\n\n{repeated}\n", own_text(3)));
+        for untouched in [BANNER, &format!("```\n{BANNER}\n```"), "# Other"] {
+            assert_eq!(template.strip(untouched), untouched);
+        }
+    }
+
+    #[test]
+    fn needs_most_pages_and_distinct_ones() {
+        let on_first =
+            |count, pages| site(pages, move |page, own| if page < count { format!("{BANNER}\n\n{own}") } else { own });
+        assert_eq!(Template::learn(&on_first(6, 10)).blocks().len(), 1);
+        assert_eq!(Template::learn(&on_first(5, 10)), Template::default());
+        assert_eq!(Template::learn(&on_first(3, 3)), Template::default());
+        let copies = site(8, |page, _| format!("{}\n\n{}\n\nCopy {page}", own_text(0), own_text(1)));
+        assert_eq!(Template::learn(&copies), Template::default());
+    }
+
+    #[test]
+    fn a_stored_stamp_matches_a_later_build() {
+        let template = Template::learn(&site(5, |_, own| format!("{own}\n\nBuilt on May 9, 2024.")));
+        assert_eq!(template.strip("Text.\n\nBuilt on January 12, 2025."), "Text.");
+    }
+}
