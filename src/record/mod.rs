@@ -2,6 +2,14 @@
 
 mod chunk;
 mod content;
+mod issue;
+mod page;
+mod sitemap;
+mod summary;
 
 pub use chunk::*;
 pub use content::*;
+pub use issue::*;
+pub use page::*;
+pub use sitemap::*;
+pub use summary::*;

@@ -1,0 +1,97 @@
+//! `sitemill extract`.
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::flags::{InputFlags, Selection, read_file};
+use super::terminal::{harmless, say};
+use super::{Exit, stdout_error, stop_on_signal};
+use crate::crawl::{Control, Observer, page_from_bytes, page_from_start};
+use crate::error::{Error, Result};
+use crate::fetch::local;
+use crate::input::fields::{Field, Stage};
+use crate::input::{Environment, parse_location};
+use crate::state::blob::to_json;
+
+const EXAMPLES: &str = "Examples:
+  sitemill extract https://example.com/docs/intro
+  sitemill extract report.pdf --format text
+  curl -s https://example.com/ | sitemill extract - --url https://example.com/ --format json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The page; - is standard input
+    #[arg(value_name = "URL|FILE|-")]
+    source: String,
+    /// The URL that a file or standard input came from, to resolve its links on [default: the file's, or this folder's]
+    #[arg(long, value_name = "BASE")]
+    url: Option<String>,
+    /// What to print
+    #[arg(long, short, value_enum, default_value_t = Format::Markdown)]
+    format: Format,
+    #[command(flatten)]
+    flags: InputFlags<OnePage>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Markdown,
+    Text,
+    Json,
+}
+
+struct OnePage;
+
+impl Selection for OnePage {
+    fn takes(field: &Field) -> bool {
+        matches!(field.stage, Stage::Fetch | Stage::Extract) || matches!(field.name, "respectRobotsTxt" | "removePII")
+    }
+}
+
+struct Notices;
+
+impl Observer for Notices {
+    fn notice(&self, message: &str) {
+        say(message);
+    }
+}
+
+pub async fn run(Arguments { source, url, format, flags }: Arguments) -> Result<Exit> {
+    let control = Control::observed_by(Arc::new(Notices));
+    let location = |field, text| parse_location(field, text, &Environment::of_process());
+    let result = if source == "-" || url.is_some() {
+        let base = location("--url", url.as_deref().unwrap_or("."))?;
+        let file = if source == "-" {
+            Some(Path::new("-").to_owned())
+        } else {
+            local::path_of(&location("extract", &source)?)
+        };
+        let file = file.ok_or_else(|| Error::field("--url", "it is for files and standard input; leave it out"))?;
+        page_from_bytes(flags.job(vec![base.to_string()])?, base, read_file(&file)?).await?
+    } else {
+        stop_on_signal(&control);
+        page_from_start(flags.job(vec![source])?, &control).await?
+    };
+    let page = match result {
+        Ok(page) => page,
+        Err(failure) => {
+            say(&format!("error: {failure}"));
+            return Ok(if control.stop.is_cancelled() { Exit::Interrupted } else { Exit::Failed });
+        }
+    };
+    if page.content.markdown.is_empty() && format != Format::Json {
+        say("error: no text was found in the page; try --mode generic, or --crawler-type browser for a URL");
+        return Ok(Exit::Failed);
+    }
+    let output = match format {
+        Format::Markdown => page.content.markdown,
+        Format::Text => page.content.text,
+        Format::Json => to_json(&page),
+    };
+    let mut stdout = std::io::stdout();
+    let output = if stdout.is_terminal() { harmless(&output) } else { output };
+    writeln!(stdout, "{}", output.trim_end_matches('\n')).map_err(stdout_error)?;
+    Ok(Exit::Finished)
+}

@@ -1,0 +1,98 @@
+//! The command line. Results go to stdout; progress, notices and errors go to stderr.
+
+mod crawl;
+mod extract;
+mod flags;
+mod map;
+mod summary;
+mod terminal;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::crawl::Control;
+use crate::error::Error;
+
+const EXAMPLES: &str = "Examples:
+  sitemill crawl https://example.com/docs/
+  sitemill extract https://example.com/docs/intro
+  sitemill map example.com --format txt
+
+Exit codes: 0 finished, 1 nothing found or an output failed, 2 bad input, 130 interrupted.";
+
+/// Turns a website into faithful Markdown, chunks and a link graph, and keeps them current.
+#[derive(Parser)]
+#[command(name = "sitemill", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Crawl a site, file or folder into pages, chunks, edges and issues
+    Crawl(crawl::Arguments),
+    /// Print one page as Markdown, text or JSON
+    Extract(extract::Arguments),
+    /// List the URLs in a site's sitemaps
+    Map(map::Arguments),
+}
+
+/// How a command ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Finished = 0,
+    Failed = 1,
+    BadInput = 2,
+    Interrupted = 130,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let runtime = tokio::runtime::Runtime::new().expect("the system lets threads start");
+    let result = runtime.block_on(async {
+        match command {
+            Command::Crawl(arguments) => crawl::run(arguments).await,
+            Command::Extract(arguments) => extract::run(arguments).await,
+            Command::Map(arguments) => map::run(arguments).await,
+        }
+    });
+    // A name look-up that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    let exit = result.unwrap_or_else(|error| match error {
+        // Whoever reads our output has had enough, as `head` does.
+        Error::Output { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => Exit::Finished,
+        error => {
+            terminal::say(&format!("error: {error}"));
+            if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn stdout_error(source: io::Error) -> Error {
+    Error::Output { path: "standard output".into(), source }
+}
+
+/// Makes Ctrl-C and SIGTERM stop the run in good order. A second one ends the process at once.
+pub(crate) fn stop_on_signal(control: &Control) {
+    #[cfg(unix)]
+    let signals = {
+        use tokio::signal::unix::{SignalKind, signal};
+        [SignalKind::interrupt(), SignalKind::terminate()].map(signal)
+    };
+    #[cfg(windows)]
+    let signals = [tokio::signal::windows::ctrl_c()];
+    for mut signal in signals.into_iter().flatten() {
+        let control = control.clone();
+        tokio::spawn(async move {
+            signal.recv().await;
+            control.stop();
+            signal.recv().await;
+            std::process::exit(Exit::Interrupted as i32);
+        });
+    }
+}

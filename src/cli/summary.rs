@@ -1,0 +1,92 @@
+//! The closing words of a run: what was stored, what was not and why, why it stopped, and where the files are.
+
+use std::path::Path;
+
+use indicatif::HumanCount;
+
+use crate::record::{RunKind, SiteSummary, StopReason, Summary};
+
+pub fn describe(summary: &Summary, folder: &Path) -> String {
+    let Summary { counts, changes, .. } = summary;
+    let mut lines = Vec::new();
+    let mut add = |label: &str, rows: Vec<String>| {
+        let labels = std::iter::once(label).chain(std::iter::repeat(""));
+        lines.extend(labels.zip(rows).map(|(label, row)| format!("{label:<9}{row}\n")));
+    };
+
+    if summary.files.is_empty() {
+        add("Stored", vec!["nothing new yet; the earlier files are as they were".to_owned()]);
+    } else if summary.sites.is_empty() {
+        let sizes = [
+            count(counts.pages, "page"),
+            count(counts.chunks, "chunk"),
+            count(counts.edges, "edge"),
+            count(counts.tokens, "token"),
+        ];
+        let notable = [
+            (counts.exact_duplicates, "exact copy of another", "exact copies of others"),
+            (counts.near_duplicates, "near copy of another", "near copies of others"),
+            (counts.pages - counts.pages_to_use, "to review or skip", "to review or skip"),
+            (counts.rendered_pages, "rendered in a browser", "rendered in a browser"),
+            (counts.unconfirmed_pages, "kept from an earlier run", "kept from an earlier run"),
+        ];
+        let notable = notable.iter().filter(|(pages, ..)| *pages > 0);
+        let notable: Vec<String> =
+            notable.map(|(pages, one, many)| format!("{pages} {}", if *pages == 1 { one } else { many })).collect();
+        let among = (!notable.is_empty()).then(|| format!("among the pages: {}", notable.join(", ")));
+        add("Stored", [sizes.join(", ")].into_iter().chain(among).collect());
+    }
+    add("Listed", summary.sites.iter().map(describe_site).collect());
+    if summary.run != RunKind::First && !summary.files.is_empty() {
+        let pages =
+            format!("{} added, {} updated, {} removed", count(changes.added, "page"), changes.updated, changes.removed);
+        add(
+            "Changed",
+            vec![format!(
+                "{pages}; {} added, {} removed",
+                count(changes.added_chunks, "chunk"),
+                changes.removed_chunks
+            )],
+        );
+    }
+    let pii = summary.pii_pages.iter().map(|(kind, pages)| format!("{} in {}", name(kind), count(*pages, "page")));
+    add("PII", Some(pii.collect::<Vec<_>>().join(", ")).into_iter().filter(|row| !row.is_empty()).collect());
+    add(
+        "Issues",
+        summary.issues_by_type.iter().map(|(kind, n)| format!("{n} {}: {}", kind.name(), kind.meaning())).collect(),
+    );
+    let reason = match summary.stop_reason {
+        StopReason::Completed => "nothing in scope was left",
+        StopReason::PageLimit => "the page limit was reached",
+        StopReason::TimeLimit => "the time ran out; run the same command to carry on",
+        StopReason::Interrupted => "interrupted; run the same command to carry on",
+    };
+    add("Stopped", vec![format!("after {:.1} s: {reason}", summary.timings.seconds)]);
+    add("Note", summary.hints.clone());
+    add(
+        "Files",
+        [folder.display().to_string(), summary.files.join(", ")].into_iter().filter(|row| !row.is_empty()).collect(),
+    );
+    lines.concat()
+}
+
+pub fn describe_site(site: &SiteSummary) -> String {
+    let extras = [(site.duplicates, "repeated"), (site.filtered, "filtered out"), (site.errors, "unreadable")];
+    let extras = extras.iter().filter(|(n, _)| *n > 0).map(|(n, what)| format!(", {} {what}", HumanCount(*n as u64)));
+    format!(
+        "{}: {} from {}{}",
+        site.site,
+        count(site.urls, "URL"),
+        count(site.sitemaps, "sitemap"),
+        extras.collect::<String>()
+    )
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(number as u64), if number == 1 { "" } else { "s" })
+}
+
+/// What a variant is called in records.
+fn name(variant: &impl serde::Serialize) -> String {
+    serde_json::to_value(variant).ok().and_then(|name| name.as_str().map(str::to_owned)).unwrap_or_default()
+}

@@ -1,0 +1,68 @@
+//! Talking to a person on stderr: a progress bar on a terminal, plain lines elsewhere.
+
+use std::io::{IsTerminal, Write};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::crawl::{Observer, Progress};
+
+/// Often enough to show life in a log, seldom enough not to fill it.
+const LOG_INTERVAL: Duration = Duration::from_secs(5);
+
+/// Crawled text may hold escape codes, which a terminal would obey.
+pub fn harmless(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
+}
+
+pub fn say(text: &str) {
+    // With stderr closed there is nobody left to tell.
+    writeln!(std::io::stderr(), "{}", harmless(text)).ok();
+}
+
+pub struct Terminal {
+    bar: Option<ProgressBar>,
+    started: Instant,
+    last_line: Mutex<Instant>,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        let bar = std::io::stderr().is_terminal().then(|| {
+            let style = ProgressStyle::with_template("{spinner} {bar:24.cyan/blue} {elapsed:>3} {wide_msg}");
+            let bar = ProgressBar::new(1).with_style(style.expect("the template is valid")).with_message("starting");
+            bar.enable_steady_tick(Duration::from_millis(120));
+            bar
+        });
+        Self { bar, started: Instant::now(), last_line: Mutex::new(Instant::now()) }
+    }
+
+    pub fn clear(&self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+impl Observer for Terminal {
+    fn notice(&self, message: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| say(message)),
+            None => say(message),
+        }
+    }
+
+    fn progress(&self, Progress { loaded, pages, queued, issues }: &Progress) {
+        let rate = *loaded as f64 / self.started.elapsed().as_secs_f64();
+        let line = format!("{pages} pages, {queued} queued, {issues} issues, {loaded} URLs loaded, {rate:.1}/s");
+        if let Some(bar) = &self.bar {
+            bar.set_length((pages + queued).max(1) as u64);
+            bar.set_position(*pages as u64);
+            return bar.set_message(line);
+        }
+        let mut last_line = self.last_line.lock().expect("nothing panics under this lock");
+        if last_line.elapsed() >= LOG_INTERVAL {
+            *last_line = Instant::now();
+            say(&line);
+        }
+    }
+}

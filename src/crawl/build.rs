@@ -1,0 +1,86 @@
+//! From an extraction to a page and its chunks. A plain function of the extraction, the job and the site template.
+
+use std::borrow::Cow;
+
+use crate::chunk::{chunk_page, count_tokens};
+use crate::curate::duplicates::{Signature, chunk_key};
+use crate::curate::pii::{self, PiiType};
+use crate::curate::quality;
+use crate::curate::template::Template;
+use crate::extract::Extracted;
+use crate::fetch::Failure;
+use crate::input::{CurateOptions, Job};
+use crate::markdown::{content_hash, excerpt, outline, word_count};
+use crate::record::{IssueType, PageContent};
+use crate::state::{Facts, PageBody, StoredChunk, blob};
+
+/// `removed_pii` was taken out of `page` already.
+pub fn content(page: &Extracted, options: &CurateOptions, removed_pii: Vec<PiiType>) -> PageContent {
+    let outline = outline(&page.markdown, &page.heading_ids);
+    PageContent {
+        canonical_url: page.canonical_url.clone(),
+        title: page.title.clone(),
+        h1: outline.headings.iter().find(|heading| heading.level == 1).map(|heading| heading.text.clone()),
+        excerpt: excerpt(&outline.text),
+        content_hash: content_hash(&page.markdown),
+        token_count: count_tokens(&page.markdown),
+        word_count: word_count(&outline.text),
+        quality: quality::assess(page, &outline),
+        pii_types: if options.detect_pii && !options.remove_pii { pii::types_in(page) } else { removed_pii },
+        truncated: false,
+        metadata: page.metadata.clone(),
+        markdown: page.markdown.clone(),
+        text: outline.text,
+        headings: outline.headings,
+        code_blocks: outline.code_blocks,
+        tables: outline.tables,
+    }
+}
+
+/// The page as it is stored, or why it is left out.
+pub fn body(
+    job: &Job,
+    template: &Template,
+    key: &str,
+    mut page: Extracted,
+    removed_pii: Vec<PiiType>,
+    built_from: u64,
+) -> Result<PageBody, Failure> {
+    if let Cow::Owned(stripped) = template.strip(&page.markdown) {
+        page.markdown = stripped;
+    }
+    let content = content(&page, &job.curate, removed_pii);
+    check_minimums(&content, &job.curate)?;
+    let chunks =
+        job.chunk.iter().flat_map(|options| chunk_page(&page, &job.source_id, key, &content.content_hash, options));
+    Ok(PageBody {
+        chunks: chunks
+            .map(|chunk| StoredChunk { id: chunk.chunk_id, likeness: chunk_key(&chunk), content: blob::pack(&chunk) })
+            .collect(),
+        signature: if job.curate.deduplicate { Signature::of(&content.text).to_bytes() } else { Vec::new() },
+        content: blob::pack(&content),
+        facts: Facts {
+            built_from,
+            content_hash: content.content_hash,
+            tokens: content.token_count,
+            language: content.metadata.language,
+            renderer: content.metadata.renderer,
+            action: content.quality.recommended_action,
+            pii: content.pii_types,
+        },
+    })
+}
+
+fn check_minimums(content: &PageContent, options: &CurateOptions) -> Result<(), Failure> {
+    let (length, score) = (content.text.chars().count(), content.quality.quality_score);
+    let (kind, message) = if content.text.trim().is_empty() {
+        (IssueType::EmptyPage, "no text was found in it".to_owned())
+    } else if length < options.min_length {
+        (IssueType::TooShort, format!("it has {length} characters, and minContentLength is {}", options.min_length))
+    } else if score < options.min_quality {
+        (IssueType::LowQuality, format!("it scores {score:.2}, and minQualityScore is {}", options.min_quality))
+    } else {
+        return Ok(());
+    };
+    Err(Failure::new(kind, message))
+}

@@ -1,0 +1,61 @@
+//! The link graph of a walk: its edges, and for each URL, the pages that link to it.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::error::Result;
+use crate::record::{Edge, EdgeType};
+use crate::state::State;
+
+/// A menu links every page to every other. The first referrers say all that the rest would.
+const MOST_REFERRERS: usize = 50;
+
+#[derive(Default)]
+pub struct Graph {
+    /// The URLs of the pages, in crawl order.
+    urls: Vec<String>,
+    /// For each internal key, indexes into `urls`.
+    referrers: HashMap<String, Vec<u32>>,
+    aliases: HashMap<String, Vec<String>>,
+}
+
+impl Graph {
+    /// Reads the links of every page, and gives each edge to `take`.
+    pub fn read(state: &State, walk: u32, mut take: impl FnMut(Edge) -> Result<()>) -> Result<Self> {
+        let (mut graph, mut targets) = (Self::default(), HashMap::new());
+        for alias in state.aliases()? {
+            graph.aliases.entry(alias.target_key.clone()).or_default().push(alias.url);
+            targets.insert(alias.key, alias.target_key);
+        }
+        // One spelling may redirect while another is a page.
+        state.each_page(walk, |page| {
+            targets.remove(&page.place.normalized_url);
+            Ok(())
+        })?;
+        state.each_page(walk, |page| {
+            let (from, index) = (page.place.normalized_url, graph.urls.len() as u32);
+            graph.urls.push(page.place.url);
+            let mut seen = HashSet::from([from.clone()]);
+            for link in state.page_links(page.id)? {
+                let to = targets.get(&link.key).cloned().unwrap_or(link.key);
+                if !seen.insert(to.clone()) {
+                    continue;
+                }
+                if link.kind == EdgeType::Internal {
+                    let referrers = graph.referrers.entry(to.clone()).or_default();
+                    referrers.extend((referrers.len() < MOST_REFERRERS).then_some(index));
+                }
+                take(Edge { from: from.clone(), to, kind: link.kind, anchor_text: link.text })?;
+            }
+            Ok(())
+        })?;
+        Ok(graph)
+    }
+
+    pub fn referrers(&self, key: &str) -> Vec<String> {
+        self.referrers.get(key).into_iter().flatten().map(|&index| self.urls[index as usize].clone()).collect()
+    }
+
+    pub fn aliases(&self, key: &str) -> Vec<String> {
+        self.aliases.get(key).cloned().unwrap_or_default()
+    }
+}

@@ -1,0 +1,52 @@
+//! One JSON object, with flags laid over it, resolved into one checked job before the first request.
+
+mod environment;
+pub(crate) mod fields;
+mod job;
+mod network;
+mod patterns;
+mod resolve;
+mod starts;
+mod values;
+
+use serde_json::{Map, Value};
+
+pub use environment::Environment;
+pub use job::*;
+pub use patterns::Patterns;
+pub use starts::{Start, parse_location};
+
+use crate::decode::decode;
+use crate::error::{Error, Result};
+
+/// A job as its user wrote it: the fields of `docs/input.md`, not yet checked.
+#[derive(Clone, Default)]
+pub struct Input(Map<String, Value>);
+
+impl Input {
+    /// Reads a JSON object in any common encoding. Comments and trailing commas are accepted.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        // JSON5's escapes would silently turn the regex "\d" into "d".
+        let options = jsonc_parser::ParseOptions { allow_extended_string_escapes: false, ..Default::default() };
+        match jsonc_parser::parse_to_serde_value(&decode(bytes, None), &options) {
+            Ok(Value::Object(fields)) => Ok(Self(fields)),
+            Ok(_) => Err(Error::Input(format!("the input must be one JSON object, such as {}", starts::EXAMPLE))),
+            Err(error) => Err(Error::Input(format!("the input is not valid JSON: {error}"))),
+        }
+    }
+
+    /// Sets a field, in place of any value that it has under its name or an alias.
+    pub fn set(&mut self, name: &str, value: impl Into<Value>) -> &mut Self {
+        for spelling in fields::find(name).into_iter().flat_map(fields::Field::spellings) {
+            self.0.shift_remove(spelling);
+        }
+        self.0.insert(name.to_owned(), value.into());
+        self
+    }
+}
+
+impl From<Map<String, Value>> for Input {
+    fn from(fields: Map<String, Value>) -> Self {
+        Self(fields)
+    }
+}

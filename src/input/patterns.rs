@@ -1,0 +1,46 @@
+//! The user's regexes and globs for URLs.
+
+use fancy_regex::{Regex, RegexBuilder};
+use globset::{GlobBuilder, GlobMatcher};
+
+use crate::error::{Error, Result};
+
+/// Far more steps than a sane pattern takes on a URL, and about a millisecond for one that explodes.
+const BACKTRACK_LIMIT: usize = 100_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct Patterns {
+    regexes: Vec<Regex>,
+    globs: Vec<GlobMatcher>,
+}
+
+impl Patterns {
+    /// Compiles two fields, each given as its name and its items.
+    pub fn compile(regexes: (&str, Vec<String>), globs: (&str, Vec<String>)) -> Result<Self> {
+        let regex = |source: &String| {
+            RegexBuilder::new(source).backtrack_limit(BACKTRACK_LIMIT).build().map_err(|error| {
+                let fix = format!("put a backslash before a character that is meant literally, or use {}", globs.0);
+                Error::field(regexes.0, format!("`{source}` is not a valid regex ({error}); {fix}"))
+            })
+        };
+        let glob = |source: &String| {
+            let glob = GlobBuilder::new(source).literal_separator(true).case_insensitive(true).build();
+            let problem = |error| Error::field(globs.0, format!("{error}; write it like https://example.com/docs/**"));
+            glob.map(|glob| glob.compile_matcher()).map_err(problem)
+        };
+        Ok(Self {
+            regexes: regexes.1.iter().map(regex).collect::<Result<_>>()?,
+            globs: globs.1.iter().map(glob).collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.regexes.is_empty() && self.globs.is_empty()
+    }
+
+    /// The first pattern that matches `url`. One that backtracks past the limit does not match.
+    pub fn find(&self, url: &str) -> Option<&str> {
+        let regex = self.regexes.iter().find(|regex| regex.is_match(url).unwrap_or(false)).map(Regex::as_str);
+        regex.or_else(|| self.globs.iter().find(|glob| glob.is_match(url)).map(|glob| glob.glob().glob()))
+    }
+}

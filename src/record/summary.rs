@@ -1,0 +1,158 @@
+//! `OUTPUT.json`: what a run did and what the folder now holds.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{IssueType, SiteSummary};
+use crate::curate::pii::PiiType;
+
+/// What a run did and what its folder now holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", tag = "recordType", rename = "summary")]
+#[non_exhaustive]
+pub struct Summary {
+    /// The name of this crawl.
+    pub source_id: String,
+    /// The folders that the start URLs cover.
+    pub scope: Vec<String>,
+    /// How this run relates to earlier ones.
+    pub run: RunKind,
+    /// Why it stopped.
+    pub stop_reason: StopReason,
+    /// What the folder holds.
+    pub counts: Counts,
+    /// How that differs from its last exports.
+    pub changes: ChangeCounts,
+    /// Issues of each type.
+    pub issues_by_type: BTreeMap<IssueType, usize>,
+    /// Pages with each kind of personal data.
+    pub pii_pages: BTreeMap<PiiType, usize>,
+    /// Pages in each language.
+    pub languages: BTreeMap<String, usize>,
+    /// Pages under each version segment, such as `v2`.
+    pub versions: BTreeMap<String, usize>,
+    /// The blocks of Markdown that were removed as the site's template.
+    pub site_template: Vec<String>,
+    /// With `sitemapOnly`, what each site's sitemaps held.
+    pub sites: Vec<SiteSummary>,
+    /// What a person should know about the result, such as the rule that kept it small.
+    pub hints: Vec<String>,
+    /// What this run asked of the network.
+    pub traffic: Traffic,
+    /// When it ran.
+    pub timings: Timings,
+    /// The files and folders that it wrote.
+    pub files: Vec<String>,
+}
+
+impl Summary {
+    /// Whether the run got nothing at all from its source. Pages from earlier runs may still be there.
+    pub fn found_nothing(&self) -> bool {
+        self.counts.pages == self.counts.unconfirmed_pages && self.counts.sitemap_urls == 0
+    }
+}
+
+/// How a run relates to earlier ones in its folder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RunKind {
+    /// There were none.
+    #[default]
+    First,
+    /// It carries on one that did not finish.
+    Resumed,
+    /// It checks a finished one for changes.
+    Refresh,
+    /// It works from stored sources alone.
+    Offline,
+}
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StopReason {
+    /// Nothing in scope was left.
+    #[default]
+    Completed,
+    /// `maxPages` was reached with URLs left.
+    PageLimit,
+    /// `maxRunSecs` passed. The next run carries on.
+    TimeLimit,
+    /// It was asked to stop. The next run carries on.
+    Interrupted,
+}
+
+/// What a folder holds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Counts {
+    /// Pages, duplicates included.
+    pub pages: usize,
+    /// Chunks.
+    pub chunks: usize,
+    /// Edges.
+    pub edges: usize,
+    /// Issues.
+    pub issues: usize,
+    /// Tokens in all pages.
+    pub tokens: usize,
+    /// Pages that are an exact copy of another.
+    pub exact_duplicates: usize,
+    /// Pages that are nearly a copy of another.
+    pub near_duplicates: usize,
+    /// Pages that a browser rendered.
+    pub rendered_pages: usize,
+    /// Pages whose `recommendedAction` is `use`.
+    pub pages_to_use: usize,
+    /// Pages that this run could not confirm, and kept in their last good version.
+    pub unconfirmed_pages: usize,
+    /// With `sitemapOnly`, the rows.
+    pub sitemap_urls: usize,
+}
+
+/// The sums of `changes.jsonl`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ChangeCounts {
+    /// New pages.
+    pub added: usize,
+    /// Pages whose content or chunks differ.
+    pub updated: usize,
+    /// Pages that are gone.
+    pub removed: usize,
+    /// New chunks.
+    pub added_chunks: usize,
+    /// Chunks that are gone.
+    pub removed_chunks: usize,
+}
+
+/// What a run asked of the network.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Requests, retries included.
+    pub requests: u64,
+    /// Replies that said "not modified".
+    pub not_modified: u64,
+    /// Bytes of the bodies of successful replies, decompressed.
+    pub body_bytes: u64,
+}
+
+/// When a run took place.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Timings {
+    /// Its start, in ISO 8601.
+    pub started_at: String,
+    /// Its end.
+    pub finished_at: String,
+    /// The seconds between them.
+    pub seconds: f64,
+}

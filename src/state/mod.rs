@@ -1,0 +1,97 @@
+//! A crawl's folder as one SQLite file: what arrived, and the pages, chunks and issues that were made of it.
+//!
+//! A transaction is always open. Nothing lasts until `checkpoint`, which callers use only between whole steps.
+
+pub mod blob;
+mod findings;
+mod pages;
+mod schema;
+mod visits;
+
+use std::fs::{File, TryLockError};
+use std::path::Path;
+
+use rusqlite::{Connection, OptionalExtension};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use findings::Alias;
+pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, StoredChunk};
+pub use visits::{Document, Outcome, Stamp, Visit};
+
+use crate::error::{Error, Result};
+
+pub const STATE_FILE: &str = "state.db";
+const LOCK_FILE: &str = ".lock";
+
+pub struct State {
+    connection: Connection,
+    /// The system releases it when the process ends, however that happens.
+    _lock: File,
+}
+
+impl State {
+    /// Opens or creates the state of `folder`, for this process alone.
+    pub fn open(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
+        let lock_path = folder.join(LOCK_FILE);
+        let lock = File::create(&lock_path).map_err(Error::writing(&lock_path))?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::Error(error) => Error::writing(&lock_path)(error),
+            TryLockError::WouldBlock => Error::Input(format!(
+                "another sitemill process is using {}; wait for it to end, or choose another --out",
+                folder.display()
+            )),
+        })?;
+        let connection = schema::open(&folder.join(STATE_FILE))?;
+        connection.execute_batch("BEGIN IMMEDIATE")?;
+        Ok(Self { connection, _lock: lock })
+    }
+
+    /// Makes all that was written so far survive a crash.
+    pub fn checkpoint(&self) -> Result<()> {
+        Ok(self.connection.execute_batch("COMMIT; BEGIN IMMEDIATE")?)
+    }
+
+    /// A value that describes the whole crawl.
+    pub fn setting<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        let mut select = self.connection.prepare_cached("SELECT value FROM settings WHERE name = ?")?;
+        let value: Option<String> = select.query_row([name], |row| row.get(0)).optional()?;
+        value.map(|value| blob::from_json(value.as_bytes())).transpose()
+    }
+
+    pub fn set_setting(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        self.write("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, blob::to_json(value)))
+    }
+
+    fn write(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<()> {
+        self.connection.prepare_cached(sql)?.execute(parameters)?;
+        Ok(())
+    }
+
+    /// Calls `take` for each row, so that no more than one is in memory.
+    fn each_row(
+        &self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        mut take: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        let mut rows = statement.query(parameters)?;
+        while let Some(row) = rows.next()? {
+            take(row)?;
+        }
+        Ok(())
+    }
+
+    fn all_rows<T>(
+        &self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        read: impl Fn(&rusqlite::Row<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut all = Vec::new();
+        self.each_row(sql, parameters, |row| read(row).map(|item| all.push(item)))?;
+        Ok(all)
+    }
+}

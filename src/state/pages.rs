@@ -1,0 +1,224 @@
+//! The second step of storing: pages with their chunks and links, made final in crawl order.
+//!
+//! Each run is one walk over the site. The pages of the site as now known are those that the latest walk placed.
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+use uuid::Uuid;
+
+use super::{State, blob};
+use crate::curate::pii::PiiType;
+use crate::curate::quality::RecommendedAction;
+use crate::error::{Error, Result};
+use crate::record::{Change, ChangeType, EdgeType, Links, PagePlace, Renderer};
+
+/// The small facts about a page's content, which can be read without unpacking it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Facts {
+    /// A digest of all that the page was built from. While it holds, the page need not be built again.
+    pub built_from: u64,
+    pub content_hash: String,
+    pub tokens: usize,
+    pub language: Option<String>,
+    pub renderer: Renderer,
+    pub action: RecommendedAction,
+    pub pii: Vec<PiiType>,
+}
+
+/// A newly built page, packed.
+pub struct PageBody {
+    pub facts: Facts,
+    pub signature: Vec<u8>,
+    /// A `PageContent`.
+    pub content: Vec<u8>,
+    pub chunks: Vec<StoredChunk>,
+}
+
+pub struct StoredChunk {
+    pub id: Uuid,
+    /// Equal for chunks that say the same, in whichever page.
+    pub likeness: u64,
+    /// A `ChunkContent`, packed.
+    pub content: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PageLink {
+    pub url: Url,
+    pub key: String,
+    pub kind: EdgeType,
+    pub text: String,
+}
+
+pub struct PageRow {
+    pub id: i64,
+    pub place: PagePlace,
+    pub facts: Facts,
+}
+
+/// A page of the last exports.
+pub struct KnownPage {
+    pub key: String,
+    pub url: Url,
+    pub depth: u32,
+}
+
+const PAGE_COLUMNS: &str = "id, url, key, depth, duplicate_of, fetched_at, facts";
+
+impl State {
+    /// The pages of the last exports, by depth.
+    pub fn known_pages(&self) -> Result<Vec<KnownPage>> {
+        let sql = "SELECT key, url, depth FROM pages WHERE published_hash IS NOT NULL ORDER BY depth, id";
+        self.all_rows(sql, [], |row| {
+            let url = Url::parse(&row.get::<_, String>(1)?).map_err(|error| Error::State(error.to_string()))?;
+            Ok(KnownPage { key: row.get(0)?, url, depth: row.get(2)? })
+        })
+    }
+
+    pub fn page(&self, key: &str) -> Result<Option<PageRow>> {
+        Ok(self.all_rows(&format!("SELECT {PAGE_COLUMNS} FROM pages WHERE key = ?"), [key], page_row)?.pop())
+    }
+
+    /// Calls `take` for each page of `walk`, in crawl order.
+    pub fn each_page(&self, walk: u32, mut take: impl FnMut(PageRow) -> Result<()>) -> Result<()> {
+        let sql = format!("SELECT {PAGE_COLUMNS} FROM pages WHERE walk = ? ORDER BY position");
+        self.each_row(&sql, [walk], |row| take(page_row(row)?))
+    }
+
+    /// Stores a page's content and chunks in place of any earlier ones. It counts once it is placed.
+    pub fn save_body(&self, key: &str, body: &PageBody) -> Result<i64> {
+        let mut upsert = self.connection.prepare_cached(
+            "INSERT INTO pages (key, url, walk, position, depth, fetched_at, facts, signature)
+             VALUES (?1, ?1, 0, 0, 0, '', ?2, ?3) ON CONFLICT DO UPDATE SET facts = ?2, signature = ?3 RETURNING id",
+        )?;
+        let id = upsert.query_row((key, blob::to_json(&body.facts), &body.signature), |row| row.get(0))?;
+        self.write("INSERT OR REPLACE INTO page_contents VALUES (?, ?)", (id, &body.content))?;
+        self.write("DELETE FROM chunks WHERE page_id = ?", [id])?;
+        for (position, chunk) in (0_i64..).zip(&body.chunks) {
+            self.write(
+                "INSERT INTO chunks (page_id, position, chunk_id, likeness, live, content) VALUES (?, ?, ?, ?, 1, ?)",
+                (id, position, chunk.id.as_bytes(), chunk.likeness.cast_signed(), &chunk.content),
+            )?;
+        }
+        Ok(id)
+    }
+
+    /// Gives a page its place in `walk`, with its packed links. Of its chunks, those that pass `is_live` by their
+    /// likeness are in force. Returns how many those are.
+    pub fn place_page(
+        &self,
+        id: i64,
+        (walk, position): (u32, usize),
+        place: &PagePlace,
+        links: &[u8],
+        is_live: impl Fn(u64) -> bool,
+    ) -> Result<usize> {
+        let sql = "SELECT id, chunk_id, likeness, live FROM chunks WHERE page_id = ? ORDER BY position";
+        let chunks = self.all_rows(sql, [id], |row| Ok(<(i64, [u8; 16], i64, bool)>::try_from(row)?))?;
+        let mut live_ids = Vec::new();
+        for (row_id, chunk_id, likeness, was_live) in chunks {
+            let live = is_live(likeness.cast_unsigned());
+            if live != was_live {
+                self.write("UPDATE chunks SET live = ? WHERE id = ?", (live, row_id))?;
+            }
+            live_ids.extend(live.then_some(chunk_id));
+        }
+        let PagePlace { url, depth, duplicate_of, fetched_at, .. } = place;
+        self.write(
+            "UPDATE pages SET url = ?, walk = ?, position = ?, depth = ?, duplicate_of = ?, fetched_at = ?, chunk_ids = ?
+             WHERE id = ?",
+            (url, walk, position as i64, depth, duplicate_of, fetched_at, live_ids.as_flattened(), id),
+        )?;
+        let sql = "INSERT INTO page_links VALUES (?1, ?2) ON CONFLICT DO UPDATE SET links = ?2 WHERE links != ?2";
+        self.write(sql, (id, links))?;
+        Ok(live_ids.len())
+    }
+
+    pub fn page_url(&self, id: i64) -> Result<String> {
+        self.value_of("SELECT url FROM pages WHERE id = ?", id)
+    }
+
+    pub fn page_signature(&self, id: i64) -> Result<Vec<u8>> {
+        self.value_of("SELECT signature FROM pages WHERE id = ?", id)
+    }
+
+    /// The JSON of the page's `PageContent`.
+    pub fn page_content(&self, id: i64) -> Result<Vec<u8>> {
+        blob::decompress(&self.value_of::<Vec<u8>>("SELECT content FROM page_contents WHERE page_id = ?", id)?)
+    }
+
+    pub fn page_links(&self, id: i64) -> Result<Vec<PageLink>> {
+        blob::unpack(&self.value_of::<Vec<u8>>("SELECT links FROM page_links WHERE page_id = ?", id)?)
+    }
+
+    /// The likeness of each chunk of a page, live or not.
+    pub fn chunk_likenesses(&self, page_id: i64) -> Result<Vec<u64>> {
+        let sql = "SELECT likeness FROM chunks WHERE page_id = ?";
+        self.all_rows(sql, [page_id], |row| Ok(row.get::<_, i64>(0)?.cast_unsigned()))
+    }
+
+    /// The chunks of a page that are in force, in order.
+    pub fn live_chunks(&self, page_id: i64) -> Result<Vec<StoredChunk>> {
+        let sql = "SELECT chunk_id, likeness, content FROM chunks WHERE page_id = ? AND live ORDER BY position";
+        self.all_rows(sql, [page_id], |row| {
+            let (id, likeness, content) = <([u8; 16], i64, Vec<u8>)>::try_from(row)?;
+            Ok(StoredChunk { id: Uuid::from_bytes(id), likeness: likeness.cast_unsigned(), content })
+        })
+    }
+
+    /// Calls `take` for each way in which `walk` differs from the last exports.
+    pub fn each_change(&self, walk: u32, mut take: impl FnMut(Change) -> Result<()>) -> Result<()> {
+        let sql = "SELECT url, walk = ?1, published_hash IS NOT NULL, published_chunk_ids, chunk_ids FROM pages
+            WHERE iif(walk = ?1,
+                published_hash IS NOT facts ->> 'content_hash' OR published_chunk_ids != chunk_ids,
+                published_hash IS NOT NULL)
+            ORDER BY walk != ?1, iif(walk = ?1, position, key)";
+        self.each_row(sql, [walk], |row| {
+            let (url, is_there, was_there, before, after) = <(String, bool, bool, Vec<u8>, Vec<u8>)>::try_from(row)?;
+            let (change, after) = match (was_there, is_there) {
+                (false, _) => (ChangeType::Added, after),
+                (true, true) => (ChangeType::Updated, after),
+                (true, false) => (ChangeType::Removed, Vec::new()),
+            };
+            take(Change {
+                url,
+                change,
+                added_chunk_ids: without(&after, &before),
+                removed_chunk_ids: without(&before, &after),
+            })
+        })
+    }
+
+    /// Notes that the exports now show `walk`, and drops the pages that it did not place.
+    pub fn publish(&self, walk: u32) -> Result<()> {
+        self.write("DELETE FROM pages WHERE walk != ?", [walk])?;
+        self.write("UPDATE pages SET published_hash = facts ->> 'content_hash', published_chunk_ids = chunk_ids", [])
+    }
+
+    fn value_of<T: rusqlite::types::FromSql>(&self, sql: &str, id: i64) -> Result<T> {
+        Ok(self.connection.prepare_cached(sql)?.query_row([id], |row| row.get(0))?)
+    }
+}
+
+fn page_row(row: &rusqlite::Row<'_>) -> Result<PageRow> {
+    let (id, url, normalized_url, depth, duplicate_of, fetched_at, facts) =
+        <(_, _, _, _, _, _, String)>::try_from(row)?;
+    let place = PagePlace { url, normalized_url, depth, duplicate_of, fetched_at };
+    Ok(PageRow { id, place, facts: blob::from_json(facts.as_bytes())? })
+}
+
+/// The ids in `ids` that `others` lacks. Both are ids laid end to end.
+fn without(ids: &[u8], others: &[u8]) -> Vec<Uuid> {
+    let others: std::collections::HashSet<&[u8; 16]> = others.as_chunks().0.iter().collect();
+    ids.as_chunks().0.iter().filter(|id| !others.contains(id)).map(|id| Uuid::from_bytes(*id)).collect()
+}
+
+impl FromIterator<PageLink> for Links {
+    fn from_iter<I: IntoIterator<Item = PageLink>>(links: I) -> Self {
+        let mut sorted = Self::default();
+        for PageLink { url, kind, .. } in links {
+            if kind == EdgeType::Internal { &mut sorted.internal } else { &mut sorted.external }.push(url.into());
+        }
+        sorted
+    }
+}
