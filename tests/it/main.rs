@@ -1,7 +1,18 @@
 //! Tests that drive the binary or the public API. They share one executable, to keep linking short.
 
 mod browser;
+mod chunking;
 mod curation;
+mod discovery;
 mod documents;
 mod extraction;
+mod fetching;
+mod input;
+mod local_files;
+mod manual;
+mod map;
+mod records;
+mod refresh;
+mod resume;
+mod scope;
 mod support;

@@ -1,1 +1,51 @@
 //! A loopback site and a runner for the binary.
+
+mod runner;
+mod site;
+
+pub use runner::{Folder, Run, sitemill};
+pub use serde_json::{Value, json};
+pub use site::{Reply, Request, Site};
+
+/// Sentences that differ for each `topic`, so that no two pages look like copies.
+pub fn prose(topic: &str, sentences: usize) -> String {
+    const WORDS: [&str; 32] = [
+        "river", "engine", "garden", "signal", "window", "market", "pencil", "harbour", "forest", "lantern", "bridge",
+        "kettle", "meadow", "anchor", "violin", "ladder", "carries", "follows", "measures", "shelters", "turns",
+        "joins", "quiet", "narrow", "bright", "steady", "the", "a", "beside", "under", "and", "with",
+    ];
+    let mut random = fastrand::Rng::with_seed(xxhash_rust::xxh3::xxh3_64(topic.as_bytes()));
+    let mut sentence = || (0..13).map(|_| WORDS[random.usize(..WORDS.len())]).collect::<Vec<_>>().join(" ");
+    (0..sentences).map(|_| format!("The {}.", sentence())).collect::<Vec<_>>().join(" ")
+}
+
+/// A whole page with `body` as its main content, and `links` in its menu.
+pub fn html(title: &str, body: &str, links: &[impl AsRef<str>]) -> String {
+    let menu: String = links.iter().map(|link| format!("<a href=\"{}\">link</a> ", link.as_ref())).collect();
+    format!(
+        "<!doctype html><html lang=en><head><title>{title}</title></head><body><nav>{menu}</nav>\
+         <main><h1>{title}</h1>{body}</main></body></html>"
+    )
+}
+
+/// The text of one field of each record.
+pub fn column(records: &[Value], field: &str) -> Vec<String> {
+    records
+        .iter()
+        .map(|record| record[field].as_str().unwrap_or_else(|| panic!("no {field} in {record}")).to_owned())
+        .collect()
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    use std::io::Write;
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn urlset(urls: &[String]) -> String {
+    let entries: String = urls.iter().map(|url| format!("<url><loc>{url}</loc></url>")).collect();
+    format!("<?xml version=\"1.0\"?><urlset xmlns=\"http://www.sitemaps.org/schemas/sitemap/0.9\">{entries}</urlset>")
+}
+
+pub const NO_LINKS: &[&str] = &[];

@@ -1,0 +1,290 @@
+//! Second and later runs: what they cost, what they report, and what they refuse to remove.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::support::*;
+
+/// A hub with `/p0` to `/p9`.
+fn ten_pages() -> (Site, Value) {
+    let site = Site::new();
+    set_hub(&site, 0..10);
+    (0..10).for_each(|n| {
+        site.page(&format!("/p{n}"), &[]);
+    });
+    let input = json!({"startUrls": [site.url("/")], "maxRequestRetries": 0});
+    (site, input)
+}
+
+fn set_hub(site: &Site, numbers: impl IntoIterator<Item = usize>) {
+    site.set("/", Reply::page("hub", &numbers.into_iter().map(|n| format!("/p{n}")).collect::<Vec<_>>()));
+}
+
+fn with(input: &Value, field: &str, value: Value) -> Value {
+    let mut input = input.clone();
+    input[field] = value;
+    input
+}
+
+#[test]
+fn an_unchanged_site_sends_no_bodies_and_a_hubs_stored_links_are_checked() {
+    let (site, input) = ten_pages();
+    let out = Folder::crawled(input.clone());
+    out.crawl(input.clone()).exits(0).says("Refreshing").says("0 pages added, 0 updated, 0 removed");
+    assert_eq!(
+        (&out.summary()["traffic"]["bodyBytes"], &out.summary()["traffic"]["notModified"]),
+        (&json!(0), &json!(11))
+    );
+
+    let old = column(&out.records("chunks"), "chunkId");
+    site.set("/p3", Reply::page("edited", NO_LINKS));
+    out.crawl(input).exits(0);
+    let new = column(&out.records("chunks"), "chunkId");
+    let change = json!({"recordType": "change", "url": site.url("/p3"), "change": "updated", "addedChunkIds": [new[4]], "removedChunkIds": [old[4]]});
+    assert_eq!(out.records("changes"), [change]);
+}
+
+#[test]
+fn last_modified_is_sent_back() {
+    let (site, date) = (Site::new(), "Tue, 05 Mar 2024 10:20:30 GMT");
+    site.set("/", Reply::page("home", NO_LINKS).without_etag().header("Last-Modified", date));
+    let input = json!({"startUrls": [site.url("/")]});
+    Folder::crawled(input.clone()).crawl(input).exits(0);
+    assert_eq!(site.requests_to("/")[1].header("if-modified-since"), Some(date));
+}
+
+#[test]
+fn a_new_menu_or_build_stamp_is_no_change() {
+    let (site, input) = ten_pages();
+    let stamped = |stamp: &str, menu: &[&str]| {
+        Reply::html(
+            html("One", &format!("<p>{}</p>", prose("one", 6)), menu)
+                .replace("</body>", &format!("<footer>Built {stamp}</footer>")),
+        )
+    };
+    site.set("/p1", stamped("Monday", &["/"]));
+    let out = Folder::crawled(input.clone());
+    site.set("/p1", stamped("Tuesday", &["/", "/p2"]));
+    out.crawl(input).exits(0);
+    assert_eq!(out.changes(), NO_LINKS);
+    assert_eq!(out.page("/p2")["referrers"], json!([site.url("/"), site.url("/p1")]));
+}
+
+#[test]
+fn a_page_goes_on_proof() {
+    let (site, input) = ten_pages();
+    let out = Folder::crawled(input.clone());
+    site.set("/p0", Reply::status(410));
+    set_hub(&site, 0..9);
+    out.crawl(with(&input, "excludePatterns", json!(["p5"]))).exits(0);
+    assert_eq!(out.changes(), ["removed /p0", "removed /p5", "removed /p9"]);
+    assert_eq!(out.records("changes")[0]["removedChunkIds"].as_array().unwrap().len(), 1);
+    assert_eq!(out.records("chunks").len(), 8);
+}
+
+#[test]
+fn failures_keep_the_last_good_version_and_prove_nothing_about_orphans() {
+    let (site, input) = ten_pages();
+    site.page("/p0", &["/child"]).page("/child", &[]).set("/p4", Reply::redirect("/moved")).page("/moved", &[]);
+    let out = Folder::crawled(input.clone());
+    site.set("/p0", Reply::status(503))
+        .set("/p1", Reply::page("p1", NO_LINKS).cut_off())
+        .set("/p2", Reply::redirect("/p2"));
+    site.set("/p3", Reply::redirect("/login?next=3")).set("/p4", Reply::status(500));
+    set_hub(&site, 0..9);
+    out.crawl(input).exits(0);
+    assert_eq!(out.changes(), NO_LINKS);
+    assert_eq!(
+        out.issues(),
+        ["http_error /p0", "network_error /p1", "redirect_loop /p2", "login_wall /p3", "http_error /p4"]
+    );
+    assert_eq!(out.paths().len(), 12);
+}
+
+#[test]
+fn a_link_that_has_long_been_failing_does_not_block_removal() {
+    let (site, input) = ten_pages();
+    site.set("/p0", Reply::status(500));
+    let out = Folder::crawled(input.clone());
+    set_hub(&site, 0..9);
+    out.crawl(input).exits(0);
+    assert_eq!(out.changes(), ["removed /p9"]);
+}
+
+#[test]
+fn an_outage_exits_1_and_empties_nothing() {
+    let (site, input) = ten_pages();
+    let out = Folder::crawled(input.clone());
+    let before = out.read("chunks.jsonl");
+    site.set("/robots.txt", Reply::status(503));
+    out.crawl(input).exits(1).says("11 kept from an earlier run");
+    assert_eq!(out.read("chunks.jsonl"), before);
+}
+
+#[test]
+fn a_failing_sitemap_does_not_remove_what_it_listed() {
+    let (site, input) = ten_pages();
+    site.page("/listed", &[]).set("/sitemap.xml", Reply::text(urlset(&[site.url("/listed")])));
+    let out = Folder::crawled(input.clone());
+    site.set("/sitemap.xml", Reply::status(503));
+    for _ in 0..2 {
+        out.crawl(input.clone()).exits(0);
+        assert_eq!((out.changes(), out.issues()), (vec![], vec!["sitemap_error /sitemap.xml".to_owned()]));
+    }
+}
+
+#[test]
+fn under_a_page_limit_known_pages_come_first() {
+    let (site, input) = ten_pages();
+    let limited = with(&input, "maxPages", json!(4));
+    let out = Folder::crawled(limited.clone());
+    set_hub(&site, [9, 8, 0, 1, 2]);
+    out.crawl(limited.clone()).exits(0);
+    assert_eq!(out.changes(), NO_LINKS);
+
+    site.set("/p1", Reply::status(404));
+    out.crawl(limited).exits(0);
+    assert_eq!(out.changes(), ["added /p9", "removed /p1"]);
+
+    out.crawl(with(&input, "maxPages", json!(1))).exits(0);
+    assert_eq!((out.changes().len(), out.paths().len()), (0, 4));
+}
+
+#[test]
+fn a_mass_removal_needs_permission() {
+    let (site, input) = ten_pages();
+    let out = Folder::crawled(input.clone());
+    site.set("/p0", Reply::status(404)).set("/p1", Reply::status(404));
+    set_hub(&site, 0..8);
+    for _ in 0..2 {
+        out.crawl(input.clone()).exits(0).says("Nothing was removed").says("allowMassRemoval");
+        assert_eq!((out.changes().len(), out.records("chunks").len()), (0, 11));
+    }
+    out.crawl(with(&input, "allowMassRemoval", json!(true))).exits(0);
+    assert_eq!(out.changes(), ["removed /p0", "removed /p1", "removed /p8", "removed /p9"]);
+}
+
+#[test]
+fn a_copy_takes_the_place_of_its_original() {
+    let (site, input) = ten_pages();
+    site.set("/p7", Reply::page("/p2", NO_LINKS));
+    let out = Folder::crawled(input.clone());
+    assert_eq!(out.page("/p7")["duplicateOf"], site.url("/p2"));
+    site.set("/p2", Reply::status(404));
+    out.crawl(input).exits(0);
+    assert_eq!(out.changes(), ["updated /p7", "removed /p2"]);
+    assert!(
+        out.page("/p7")["duplicateOf"].is_null() && column(&out.records("chunks"), "url").contains(&site.url("/p7"))
+    );
+}
+
+#[test]
+fn changed_settings_redo_every_record_online_or_offline() {
+    let (site, input) = ten_pages();
+    let changed = with(&with(&input, "chunkSize", json!(48)), "removeSelectors", json!(["h1"]));
+    let (fresh, online, offline) =
+        (Folder::crawled(changed.clone()), Folder::crawled(input.clone()), Folder::crawled(input));
+    site.forget_requests();
+    Run::of(offline.crawl_command(changed.clone()).arg("--offline")).exits(0);
+    assert_eq!(site.requests().len(), 0);
+    offline.assert_same(&fresh, &["pages", "chunks", "edges", "issues"]);
+
+    site.set("/p3", Reply::status(503));
+    online.crawl(changed.clone()).exits(0);
+    assert_eq!(online.summary()["traffic"]["bodyBytes"], 0);
+    online.assert_same(&fresh, &["pages", "chunks", "edges"]);
+    Run::of(Folder::new().crawl_command(changed).arg("--offline")).exits(2).says("run once without --offline");
+}
+
+#[test]
+fn under_remove_pii_changed_settings_fetch_again_or_keep_the_old_record() {
+    let (site, input) = ten_pages();
+    let input = with(&input, "removePII", json!(true));
+    let out = Folder::crawled(input.clone());
+    site.set("/p3", Reply::status(503));
+    out.crawl(with(&input, "removeSelectors", json!(["h1"]))).exits(0);
+    assert_eq!(out.issues(), ["http_error /p3"]);
+    assert_eq!((out.page("/p2")["h1"].clone(), out.page("/p3")["h1"].clone()), (Value::Null, json!("Page /p3")));
+}
+
+/// A site as a plain table, to be edited at random.
+struct Model {
+    site: Site,
+    /// For each page: its topic, and the pages that it links to.
+    pages: BTreeMap<usize, (usize, Vec<usize>)>,
+    moved: BTreeMap<usize, usize>,
+    next: usize,
+    random: fastrand::Rng,
+}
+
+impl Model {
+    fn any_page(&mut self) -> usize {
+        self.random.choice(self.pages.keys().copied()).unwrap()
+    }
+
+    fn edit(&mut self) {
+        let (page, other, new) = (self.any_page(), self.any_page(), self.next);
+        self.next += 1;
+        match self.random.usize(..7) {
+            0 => self.pages.get_mut(&page).unwrap().0 = new,
+            1 => self.pages.get_mut(&page).unwrap().0 = self.pages[&other].0,
+            2 if page != 0 => drop(self.pages.remove(&page)),
+            3 if page != 0 => {
+                let content = self.pages.remove(&page).unwrap();
+                self.pages.insert(new, content);
+                self.moved.insert(page, new);
+            }
+            4 if page != 0 => drop(self.pages.get_mut(&page).unwrap().1.pop()),
+            _ => {
+                self.pages.insert(new, (new, vec![other]));
+                self.pages.get_mut(&page).unwrap().1.insert(0, new);
+            }
+        }
+    }
+
+    fn publish(&self, down: &BTreeSet<usize>) {
+        for number in 0..self.next {
+            let reply = match (self.pages.get(&number), self.moved.get(&number)) {
+                _ if down.contains(&number) => Reply::status(503),
+                (Some((topic, links)), _) => {
+                    Reply::page(&topic.to_string(), &links.iter().map(|n| format!("/p{n}")).collect::<Vec<_>>())
+                }
+                (None, Some(target)) => Reply::redirect(&format!("/p{target}")),
+                (None, None) => Reply::status(404),
+            };
+            self.site.set(&format!("/p{number}"), reply);
+        }
+    }
+}
+
+#[test]
+fn after_any_edits_and_outages_a_healthy_refresh_equals_a_fresh_crawl() {
+    for seed in 0..3 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let pages = (0..25).map(|n| (n, (n, vec![(n + 1) % 25, random.usize(..25), random.usize(..25)]))).collect();
+        let mut model = Model { site: Site::new(), pages, moved: BTreeMap::new(), next: 25, random };
+        let input = json!({"startUrls": [model.site.url("/p0")], "maxRequestRetries": 0, "allowMassRemoval": true, "maxDepth": 100});
+        let (out, mut index) = (Folder::new(), BTreeSet::new());
+        let mut refresh = || {
+            out.crawl(input.clone());
+            // An index that is fed by the changes alone must stay equal to the chunks.
+            for change in out.records("changes") {
+                let ids = |field: &str| serde_json::from_value::<Vec<String>>(change[field].clone()).unwrap();
+                ids("removedChunkIds").iter().for_each(|id| assert!(index.remove(id)));
+                ids("addedChunkIds").into_iter().for_each(|id| assert!(index.insert(id)));
+            }
+            assert_eq!(index, column(&out.records("chunks"), "chunkId").into_iter().collect());
+        };
+        for round in 0..6 {
+            (0..4).for_each(|_| model.edit());
+            if round % 2 == 1 {
+                let down: BTreeSet<usize> = (0..5).map(|_| model.any_page()).collect();
+                model.publish(&down);
+                refresh();
+                assert!(down.iter().all(|number| !out.changes().contains(&format!("removed /p{number}"))));
+            }
+            model.publish(&BTreeSet::new());
+            refresh();
+            out.assert_same(&Folder::crawled(input.clone()), &["pages", "chunks", "edges", "issues"]);
+        }
+    }
+}
