@@ -95,6 +95,19 @@ impl<'a> Head<'a> {
         self.fields.get("generator").unwrap_or(&"")
     }
 
+    /// Whether the page is dressed for search engines and social sites, as shops and magazines are.
+    pub fn is_promoted(&self) -> bool {
+        !self.linked_data.is_empty() || self.fields(&["og:title", "og:type", "twitter:card"]).next().is_some()
+    }
+
+    /// The schema.org types of the things that the JSON-LD describes.
+    pub fn types(&self) -> impl Iterator<Item = &str> {
+        let types = self.linked_data.iter().map(|thing| &thing["@type"]);
+        types
+            .flat_map(|kind| kind.as_array().map_or(std::slice::from_ref(kind), Vec::as_slice))
+            .filter_map(Value::as_str)
+    }
+
     pub fn title(&self) -> Option<String> {
         let stated = self.fields(&["og:title", "twitter:title"]).chain(self.linked_text("headline"));
         self.title.as_deref().into_iter().chain(stated).find_map(tidy)

@@ -25,7 +25,7 @@ pub fn extract(html: &str, url: Option<&Url>, options: &ExtractOptions) -> Resul
     let head = Head::read(root);
     let mut resolver = Resolver::new(root, url);
     let links = links::collect(root, &mut resolver)?;
-    let content = content::find(root, head.generator(), options);
+    let content = content::find(root, &head, options);
     let written = write::write(&content, &mut resolver, options, head.typesets_math)?;
 
     let heading = written.heading_ids.first().map(|heading| &heading.text);

@@ -46,7 +46,7 @@ pub fn parse(html: &str) -> Result<Html, ExtractError> {
     let options = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
     let guard = Guard {
         builder: TreeBuilder::new(HtmlTreeSink::new(Html::new_document()), options),
-        is_xhtml: html.trim_start().starts_with("<?xml"),
+        is_xhtml: ["<?xml", "//DTD XHTML"].iter().any(|mark| html[..html.floor_char_boundary(200)].contains(mark)),
         tokens: Cell::new(0),
         tags: Cell::new(0),
         is_deep: Cell::new(false),

@@ -6,7 +6,7 @@ use crate::extract::html::dom::{Node, is_blank};
 use crate::extract::html::write::{is_code_block, is_gutter};
 
 /// Hidden text of this length is a collapsed section or a page that a script reveals, not a tooltip or a message.
-const COLLAPSED_BYTES: usize = 200;
+const COLLAPSED_BYTES: usize = 400;
 
 /// `panels` are the tab panels, which count as shown.
 pub fn remove(body: Node<'_>, panels: &HashMap<usize, String>) {
@@ -22,7 +22,7 @@ pub fn remove(body: Node<'_>, panels: &HashMap<usize, String>) {
     // Some forums and shops put the whole page in `noscript`. Elsewhere it only asks for JavaScript.
     if !fallbacks.is_empty() {
         fallbacks.iter().for_each(|node| node.remove());
-        let enough = text_bytes(body).max(2 * COLLAPSED_BYTES);
+        let enough = text_bytes(body).max(COLLAPSED_BYTES);
         fallbacks.into_iter().filter(|node| text_bytes(*node) > enough).for_each(Node::restore);
     }
 }
@@ -42,6 +42,7 @@ fn is_clutter(node: Node<'_>) -> bool {
         "style" | "svg" | "canvas" | "iframe" | "embed" | "audio" | "video" | "select" | "textarea" | "datalist"
         | "title" | "noembed" | "noframes" | "rp" | "rt" | "map" | "dialog" => true,
         "button" => !is_disclosure(node),
+        "mjx-container" => false,
         "a" if is_permalink(node) => true,
         _ => node.classes().any(is_clutter_class) || is_gutter(node),
     }

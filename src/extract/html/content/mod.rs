@@ -1,9 +1,14 @@
 //! Finds a page's main content: by the user's selectors, by its docs platform, or by its structure and text.
 
 mod clutter;
+mod core;
+mod furniture;
 mod general;
+mod measure;
+mod names;
 mod platforms;
 mod tabs;
+mod trim;
 
 use std::collections::HashMap;
 
@@ -11,6 +16,7 @@ use scraper::Selector;
 
 use self::platforms::Platform;
 use super::dom::Node;
+use super::metadata::Head;
 use crate::extract::{ExtractOptions, Mode};
 
 pub struct Content<'a> {
@@ -21,8 +27,8 @@ pub struct Content<'a> {
     pub tab_labels: HashMap<usize, String>,
 }
 
-pub fn find<'a>(root: Node<'a>, generator: &str, options: &ExtractOptions) -> Content<'a> {
-    let platform = Platform::recognize(root, generator);
+pub fn find<'a>(root: Node<'a>, head: &Head<'_>, options: &ExtractOptions) -> Content<'a> {
+    let platform = Platform::recognize(root, head.generator());
     let mut content = Content { roots: Vec::new(), platform: platform.map(Platform::name), tab_labels: HashMap::new() };
     outermost(root, &options.remove_selectors).into_iter().for_each(Node::remove);
     let Some(body) = root.children().find(|node| node.tag() == "body") else { return content };
@@ -38,7 +44,7 @@ pub fn find<'a>(root: Node<'a>, generator: &str, options: &ExtractOptions) -> Co
     } else {
         let platform = platform.filter(|_| matches!(options.mode, Mode::Auto | Mode::Docs));
         let mode = if platform.is_some() { Mode::Docs } else { options.mode };
-        platform.and_then(|platform| by_platform(root, platform)).unwrap_or_else(|| general::find(body, mode))
+        platform.and_then(|platform| by_platform(root, platform)).unwrap_or_else(|| general::find(body, head, mode))
     };
     content
 }

@@ -18,7 +18,7 @@ struct Row {
 }
 
 /// A platform that is built on another comes before it.
-const ROWS: [Row; 19] = [
+const ROWS: [Row; 20] = [
     Row {
         name: "docusaurus",
         generator: Some("docusaurus"),
@@ -154,11 +154,18 @@ const ROWS: [Row; 19] = [
                     .mw-jump-link, .ambox, .sistersitebox, .mw-empty-elt, .catlinks",
     },
     Row {
-        name: "asciidoctor",
+        name: "asciidoc",
         generator: Some("asciidoc"),
         marks: "",
         content: &["body:has(> #header):has(> #content)"],
         furniture: "#footer, #toc.toc2",
+    },
+    Row {
+        name: "texinfo",
+        generator: Some("texi2"),
+        marks: "meta[content^=makeinfo]",
+        content: &["body"],
+        furniture: "div.header, table.header, .nav-panel, div.node",
     },
 ];
 

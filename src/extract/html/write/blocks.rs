@@ -75,6 +75,10 @@ impl Blocks {
         self.rule_is_due = self.containers.is_empty();
     }
 
+    pub fn cancel_rule(&mut self) {
+        self.rule_is_due = false;
+    }
+
     /// Writes one block, which may have several lines.
     pub fn push(&mut self, block: &str) {
         if std::mem::take(&mut self.rule_is_due) {

@@ -171,7 +171,8 @@ pub fn language(block: Node<'_>) -> Option<&str> {
     let name = own().find_map(named_language).or_else(|| own().find_map(bare));
     let name = name.or_else(|| wrappers.into_iter().find_map(named_language))?;
     let is_valid = name.len() <= 30 && name.chars().all(|c| c.is_ascii_alphanumeric() || "+#-_.".contains(c));
-    (is_valid && !matches!(name, "" | "default" | "none" | "plain" | "plaintext" | "undefined")).then_some(name)
+    (is_valid && !matches!(name, "" | "default" | "none" | "text" | "plain" | "plaintext" | "undefined"))
+        .then_some(name)
 }
 
 fn named_language(node: Node<'_>) -> Option<&str> {

@@ -145,6 +145,7 @@ impl<'a> Writer<'a, '_> {
             let marker = format!("[^{label}]: ");
             self.end_block();
             self.blocks.set_tight(false);
+            self.blocks.cancel_rule();
             self.blocks.open_item(marker, 4);
             self.block(node);
             self.blocks.close();

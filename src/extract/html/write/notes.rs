@@ -42,8 +42,11 @@ impl Notes {
         }
         let blocks = nodes().filter(|node| matches!(node.tag(), "li" | "aside" | "div" | "p"));
         let targets: HashMap<&str, Node<'_>> = blocks.filter_map(|node| Some((node.attr("id")?, node))).collect();
+        // A table is also read on its own, where a mark serves better as a link. Its note then stays plain text.
+        let in_cell = |mark: &&Node<'_>| mark.ancestors().take(4).any(|node| matches!(node.tag(), "td" | "th"));
+        let linked: HashSet<_> = marks.iter().filter(in_cell).map(|mark| mark.attr("href")).collect();
         let mut taken = HashSet::new();
-        for mark in marks {
+        for mark in marks.into_iter().filter(|mark| !linked.contains(&mark.attr("href"))) {
             let note = mark.attr("href").and_then(|href| targets.get(&href[1..]));
             let Some(note) = note.filter(|note| !note.contains(mark)) else { continue };
             let label = notes.definitions.entry(note.index()).or_insert_with(|| {

@@ -93,7 +93,8 @@ fn is_header(row: Node<'_>) -> bool {
 fn alignment(cell: Node<'_>) -> &'static str {
     let styled =
         cell.attr("style").and_then(|style| style.split_once("text-align:")).map(|(_, rest)| rest.trim_start());
-    match styled.or_else(|| cell.attr("align")) {
+    let classed = || cell.classes().find_map(|class| class.strip_prefix("text-"));
+    match styled.or_else(|| cell.attr("align")).or_else(classed) {
         Some(side) if side.starts_with("right") => "--:",
         Some(side) if side.starts_with("center") => ":-:",
         _ => "---",
