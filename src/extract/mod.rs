@@ -27,16 +27,20 @@ pub fn extract(source: Source<'_>, options: &ExtractOptions) -> Result<Extracted
     let name = url.map(file_name).unwrap_or_default();
     let (mut page, media_type) = match format::detect(bytes, content_type, &name)? {
         Format::Html => (html::extract(&decode_html(bytes, content_type), url, options)?, "text/html"),
-        Format::Markdown => (document::markdown::read(&decode(bytes, content_type), url, options), "text/markdown"),
-        Format::Text | Format::Csv => (document::text::read(&decode(bytes, content_type)), "text/plain"),
-        Format::Pdf | Format::Office => return Err(ExtractError::Unsupported(name)),
+        Format::Markdown => (document::markdown::read(&decode(bytes, content_type), url, options)?, "text/markdown"),
+        Format::Text => (document::text::read(&decode(bytes, content_type)), "text/plain"),
+        Format::Csv => (document::csv::read(&decode(bytes, content_type), options)?, "text/csv"),
+        Format::Pdf => (document::pdf::read(bytes, url, options)?, "application/pdf"),
+        Format::Office => document::office::read(bytes, url, options)?,
     };
     page.metadata.content_type = media_type.to_owned();
     if page.metadata.language.is_none() {
         page.metadata.language = language::detect(&page.markdown);
     }
     if page.title.is_empty() {
-        page.title = page.heading_ids.first().map_or(name, |heading| heading.text.clone());
+        // A workbook's headings are the names of its sheets.
+        let heading = page.heading_ids.first().filter(|_| name.is_empty() || media_type != document::office::XLSX);
+        page.title = heading.and_then(|heading| document::property_text(&heading.text)).unwrap_or(name);
     }
     if page.short_title.is_empty() {
         page.short_title = page.title.clone();

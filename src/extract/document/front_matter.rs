@@ -82,5 +82,5 @@ fn scalar(value: &str) -> Option<String> {
     } else {
         value.split(" #").next()?.to_owned()
     };
-    Some(text.trim().replace(char::is_control, " ")).filter(|text| !text.is_empty())
+    super::property_text(&text)
 }

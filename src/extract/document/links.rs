@@ -4,7 +4,11 @@ use std::collections::HashMap;
 
 use url::Url;
 
-use crate::extract::Link;
+use crate::extract::{ExtractError, Link};
+
+/// As for a web page: ten times the index of a large manual.
+const MAX_LINKS: usize = 100_000;
+const MAX_TEXT_BYTES: usize = 200;
 
 /// Collects the links of one document.
 pub struct Links<'a> {
@@ -38,7 +42,7 @@ impl<'a> Links<'a> {
 
     /// Lists `target` if it leads to another page.
     pub fn add(&mut self, target: &str, text: &str) {
-        let Some(mut url) = self.resolve(target) else { return };
+        let Some(mut url) = self.resolve(target).filter(|_| self.found.len() <= MAX_LINKS) else { return };
         if !url.fragment().is_some_and(|fragment| fragment.starts_with(['/', '!'])) {
             url.set_fragment(None);
         }
@@ -50,12 +54,15 @@ impl<'a> Links<'a> {
             self.found.len() - 1
         });
         if self.found[position].text.is_empty() {
-            text.trim().clone_into(&mut self.found[position].text);
+            text[..text.floor_char_boundary(MAX_TEXT_BYTES)].trim().clone_into(&mut self.found[position].text);
         }
     }
 
-    pub fn finish(self) -> Vec<Link> {
-        self.found
+    pub fn finish(self) -> Result<Vec<Link>, ExtractError> {
+        if self.found.len() > MAX_LINKS {
+            return Err(ExtractError::TooLarge(format!("the document has more than {MAX_LINKS} different links")));
+        }
+        Ok(self.found)
     }
 
     fn resolve(&self, target: &str) -> Option<Url> {

@@ -1,7 +1,55 @@
-//! Sources that are not HTML.
+//! Sources that are not HTML: a reader for each format, and what they share.
 
+pub mod csv;
 mod front_matter;
+mod grid;
 mod links;
 pub mod markdown;
+mod markup;
+pub mod office;
+pub mod pdf;
 pub mod text;
 mod writer;
+
+use super::ExtractError;
+
+/// The text of one document, which is held to the limit of one download.
+const MAX_TEXT_BYTES: usize = 32 << 20;
+
+/// Titles and summaries are copied into every chunk.
+const MAX_PROPERTY_BYTES: usize = 1000;
+
+fn check_size(text_bytes: usize) -> Result<(), ExtractError> {
+    if text_bytes > MAX_TEXT_BYTES {
+        return Err(ExtractError::TooLarge(format!(
+            "the document has over {} MB of text; split it",
+            MAX_TEXT_BYTES >> 20
+        )));
+    }
+    Ok(())
+}
+
+/// A title, author or the like as one line, unless it is blank.
+pub fn property_text(text: &str) -> Option<String> {
+    let words =
+        text[..text.floor_char_boundary(MAX_PROPERTY_BYTES)].split(|c: char| c.is_whitespace() || c.is_control());
+    Some(words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")).filter(|line| !line.is_empty())
+}
+
+/// Programs fill in the title with a word of their own, or with the name of the file that was printed.
+fn is_real_title(title: &str) -> bool {
+    const DEFAULTS: [&str; 7] = [
+        "untitled",
+        "untitled document",
+        "title",
+        "word document",
+        "powerpoint presentation",
+        "presentation",
+        "slide 1",
+    ];
+    const SOURCES: [&str; 9] = [".doc", ".docx", ".dvi", ".indd", ".odt", ".pdf", ".pptx", ".tex", ".xlsx"];
+    let title = title.to_lowercase();
+    !DEFAULTS.contains(&title.as_str())
+        && !title.starts_with("microsoft word - ")
+        && !SOURCES.iter().any(|extension| title.ends_with(extension))
+}

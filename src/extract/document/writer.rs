@@ -13,6 +13,10 @@ pub fn clean_lines(text: &str) -> Cow<'_, str> {
 
 /// Appends one line of `text`, escaped wherever Markdown would read it as markup.
 pub fn push_escaped(out: &mut String, text: &str) {
+    escape(out, text, false);
+}
+
+fn escape(out: &mut String, text: &str, in_cell: bool) {
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     let mut previous = ' ';
     for (at, c) in text.char_indices() {
@@ -24,6 +28,7 @@ pub fn push_escaped(out: &mut String, text: &str) {
             '_' => !(previous.is_alphanumeric() && next.is_alphanumeric()),
             '<' => next != ' ',
             '&' => rest.bytes().take(33).find(|&b| !b.is_ascii_alphanumeric() && b != b'#') == Some(b';'),
+            _ if in_cell => c == '|',
             '#' | '>' | '-' | '+' | '=' | '|' | ':' => at == 0,
             '.' | ')' => at == digits && digits > 0 && next.is_whitespace(),
             _ => false,
@@ -41,4 +46,12 @@ pub fn push_fenced(out: &mut String, code: &str) {
     let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
     let fence = "`".repeat(longest.max(2) + 1);
     out.extend([&fence, "\n", code, "\n", &fence]);
+}
+
+/// Appends `text` as the content of a table cell.
+pub fn push_cell(out: &mut String, text: &str) {
+    for (number, line) in text.lines().map(str::trim).filter(|line| !line.is_empty()).enumerate() {
+        out.push_str(if number == 0 { "" } else { "<br>" });
+        escape(out, line, true);
+    }
 }

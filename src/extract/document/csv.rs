@@ -1,0 +1,52 @@
+//! Delimited text, as one table.
+
+use std::collections::BTreeMap;
+
+use csv::{Reader, ReaderBuilder};
+
+use super::grid::Grid;
+use super::writer::clean_lines;
+use crate::extract::{ExtractError, ExtractOptions, Extracted};
+
+/// In rising order of precedence: a file with decimal commas splits evenly at commas too, and one with tabs at all.
+const DELIMITERS: [u8; 4] = *b"|,;\t";
+
+/// Enough rows to outweigh a title and notes above the header.
+const SAMPLE_ROWS: usize = 50;
+
+pub fn read(source: &str, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
+    let source = clean_lines(source);
+    // Excel takes a first line such as `sep=;` for the delimiter.
+    let (delimiter, body) = match source.as_bytes() {
+        [b's', b'e', b'p', b'=', delimiter, b'\n', body @ ..] => (*delimiter, body),
+        body => (DELIMITERS.into_iter().max_by_key(|&delimiter| evenness(body, delimiter)).unwrap_or(b','), body),
+    };
+    let mut grid = Grid::default();
+    let mut reader = reader(body, delimiter);
+    let mut record = csv::ByteRecord::new();
+    while reader.read_byte_record(&mut record).map_err(|error| ExtractError::Unreadable(error.to_string()))? {
+        for (column, field) in record.iter().enumerate() {
+            grid.push(column, &String::from_utf8_lossy(field))?;
+        }
+        grid.end_row();
+    }
+    let mut page = Extracted::default();
+    grid.write(&mut page.markdown, options)?;
+    page.markdown.truncate(page.markdown.trim_end().len());
+    Ok(page)
+}
+
+fn reader(body: &[u8], delimiter: u8) -> Reader<&[u8]> {
+    ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(body)
+}
+
+/// How many of the first rows `delimiter` splits into the same number of fields.
+fn evenness(body: &[u8], delimiter: u8) -> usize {
+    let mut rows_by_width = BTreeMap::new();
+    for record in reader(body, delimiter).into_byte_records().take(SAMPLE_ROWS).flatten() {
+        *rows_by_width.entry(record.len()).or_insert(0) += 1;
+    }
+    let split_rows = rows_by_width.range(2..).map(|(_, &rows)| rows).max().unwrap_or(0);
+    // A delimiter that splits one row of many is just a character in a file of one column.
+    if split_rows * 3 > rows_by_width.values().sum() { split_rows + 1 } else { usize::from(delimiter == b',') }
+}

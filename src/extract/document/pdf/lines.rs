@@ -1,0 +1,183 @@
+//! Glyphs into words and lines, by the gaps between them.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::page::{Face, Line, Word};
+use crate::extract::document::markup::is_unspaced;
+
+/// In ems. Kerning stays under a tenth, and the tightest space is a sixth.
+const MIN_SPACE: f32 = 0.13;
+
+/// In ems. Scripts that have no spaces are spread to justify them.
+const MIN_SPACE_BETWEEN_IDEOGRAPHS: f32 = 0.6;
+
+/// In ems of the larger text. Indices move less, and the next line more.
+const MAX_BASELINE_SHIFT: f32 = 0.6;
+
+/// A glyph, in coordinates turned so that it is upright.
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub left: f32,
+    pub right: f32,
+    pub baseline: f32,
+    pub size: f32,
+    pub face: Face,
+}
+
+#[derive(Default)]
+pub struct Lines {
+    done: Vec<Line>,
+    /// The open line: its text, and each word's first glyph beside the word.
+    text: String,
+    words: Vec<(Word, Placed)>,
+    last: Option<Placed>,
+    /// The baseline and size of the largest glyph of the open line.
+    anchor: (f32, f32),
+    after_space: bool,
+}
+
+impl Lines {
+    pub fn push(&mut self, text: &str, glyph: Placed) {
+        let text = text.trim_matches(' ');
+        if text.is_empty() {
+            self.after_space = true;
+            return;
+        }
+        let em = self.anchor.1.max(glyph.size);
+        if let Some(last) = self.last
+            && ((glyph.baseline - self.anchor.0).abs() > MAX_BASELINE_SHIFT * em || glyph.left < last.left - em)
+        {
+            self.end_line();
+        }
+        if self.last.is_none() || glyph.size > self.anchor.1 {
+            self.anchor = (glyph.baseline, glyph.size);
+        }
+        let (mut is_spaced, mut continues) = (false, false);
+        if let Some(last) = self.last {
+            let overlaps = glyph.left.midpoint(glyph.right) < last.right && last.left < glyph.right;
+            if overlaps && self.absorb(text, &last, &glyph) {
+                self.last = Some(Placed { right: last.right.max(glyph.right), ..last });
+                return;
+            }
+            let gap = (glyph.left - last.right) / em;
+            let are_ideographs = self.text.ends_with(is_unspaced) && text.starts_with(is_unspaced);
+            is_spaced = self.after_space && gap > 0.02
+                || gap > if are_ideographs { MIN_SPACE_BETWEEN_IDEOGRAPHS } else { MIN_SPACE };
+            continues = !is_spaced && last.face == glyph.face && (last.size - glyph.size).abs() < 0.1 * em;
+        }
+        self.text.push_str(if is_spaced { " " } else { "" });
+        let start = self.text.len() as u32;
+        self.text.push_str(text);
+        let end = self.text.len() as u32;
+        match self.words.last_mut() {
+            Some((word, _)) if continues => (word.bytes.end, word.right) = (end, glyph.right),
+            _ => self
+                .words
+                .push((Word { bytes: start..end, left: glyph.left, right: glyph.right, face: glyph.face }, glyph)),
+        }
+        (self.last, self.after_space) = (Some(glyph), false);
+    }
+
+    /// Handles a glyph drawn over the last: an accent and its letter, or the same glyph again for boldness.
+    fn absorb(&mut self, text: &str, last: &Placed, glyph: &Placed) -> bool {
+        let (Some(under), Some(over)) = (self.text.chars().next_back(), text.chars().next()) else { return false };
+        let pair = match (combining(under), combining(over)) {
+            (Some(accent), None) if over.is_alphabetic() => [if over == 'ı' { 'i' } else { over }, accent],
+            (None, Some(accent)) if under.is_alphabetic() => [under, accent],
+            _ => {
+                let shift = (glyph.left - last.left).abs() + (glyph.baseline - last.baseline).abs();
+                return self.text.ends_with(text) && shift < 0.1 * glyph.size;
+            }
+        };
+        self.text.pop();
+        self.text.extend(pair.into_iter().nfc());
+        if let Some((word, _)) = self.words.last_mut() {
+            (word.bytes.end, word.right) = (self.text.len() as u32, word.right.max(glyph.right));
+        }
+        true
+    }
+
+    fn end_line(&mut self) {
+        self.last = None;
+        // The glyph that half of the line's text is no larger than.
+        let mut by_size: Vec<_> = self.words.iter().map(|(word, first)| (first, word.bytes.len())).collect();
+        by_size.sort_by(|a, b| a.0.size.total_cmp(&b.0.size));
+        let mut rest = by_size.iter().map(|(_, length)| length).sum::<usize>() / 2;
+        let median = by_size.iter().find(|(_, length)| rest.checked_sub(*length).map(|left| rest = left).is_none());
+        let Some(&(&Placed { baseline, size, .. }, _)) = median else { return };
+        let words = self.words.drain(..).map(|(mut word, first)| {
+            word.face.raised = first.size < 0.85 * size && first.baseline < baseline - 0.2 * size;
+            word
+        });
+        let mut line = Line { words: words.collect(), text: self.text.clone(), baseline, size };
+        self.text.clear();
+        if line.text.contains(is_right_to_left) {
+            to_logical_order(&mut line);
+        }
+        let is_overprint = |last: &Line| last.text == line.text && (last.baseline - baseline).abs() < 0.1 * size;
+        if !self.done.last().is_some_and(is_overprint) {
+            self.done.push(line);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Line> {
+        self.end_line();
+        self.done
+    }
+}
+
+fn combining(accent: char) -> Option<char> {
+    let position = "`´ˆ˜¯˘˙¨˚˝ˇ¸".chars().position(|known| known == accent)?;
+    "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30A}\u{30B}\u{30C}\u{327}".chars().nth(position)
+}
+
+fn is_right_to_left(c: char) -> bool {
+    matches!(c, '\u{590}'..='\u{8FF}') && !c.is_numeric()
+}
+
+/// Hebrew and Arabic are drawn from the left like any text, so they arrive backwards. Numbers and Latin words among
+/// them do not. The line becomes one word.
+fn to_logical_order(line: &mut Line) {
+    let chars: Vec<char> = line.text.chars().collect();
+    let mut runs: Vec<String> = Vec::new();
+    for run in chars.chunk_by(|&a, &b| is_right_to_left(a) == is_right_to_left(b)) {
+        let is_upright = |c: &char| c.is_alphanumeric() && !is_right_to_left(*c);
+        let start = run.iter().position(is_upright).unwrap_or(run.len());
+        let end = run.iter().rposition(is_upright).map_or(run.len(), |last| last + 1);
+        runs.push(run[end..].iter().rev().chain(&run[start..end]).chain(run[..start].iter().rev()).collect());
+    }
+    line.text = runs.into_iter().rev().collect();
+    let whole =
+        Word { bytes: 0..line.text.len() as u32, left: line.left(), right: line.right(), face: line.words[0].face };
+    line.words = vec![whole];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(glyphs: impl IntoIterator<Item = (char, f32)>) -> String {
+        let mut lines = Lines::default();
+        for (c, left) in glyphs {
+            lines.push(
+                &c.to_string(),
+                Placed { left, right: left + 5.0, baseline: 50.0, size: 10.0, face: Face::default() },
+            );
+        }
+        lines.finish().remove(0).text
+    }
+
+    #[test]
+    fn gaps_part_words_and_overlaps_make_one_letter() {
+        assert_eq!(
+            read([('K', 0.0), ('K', 0.3), ('¨', 5.0), ('o', 5.0), ('l', 10.4), ('n', 15.0), ('!', 23.0)]),
+            "Köln !"
+        );
+    }
+
+    #[test]
+    fn hebrew_is_turned_round_and_its_numbers_are_not() {
+        let drawn = ".םולש 12 דומע".chars().enumerate().map(|(at, c)| (c, at as f32 * 5.0));
+        assert_eq!(read(drawn), "עמוד 12 שלום.");
+    }
+}

@@ -1,0 +1,97 @@
+//! Files that are small and would be huge, deep or endless.
+
+use std::io::{Cursor, Write};
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use sitemill::ExtractError;
+use zip::write::SimpleFileOptions;
+
+use super::{fixture, markdown, read};
+
+#[track_caller]
+fn assert_too_large(name: &str, bytes: impl AsRef<[u8]>) {
+    let result = read(name, bytes).map(|page| page.markdown.len());
+    assert!(matches!(result, Err(ExtractError::TooLarge(_))), "{result:?}");
+}
+
+/// A PDF of one page with the font `F`. Its content stream, which has `entries`, is also the form `X`.
+pub fn pdf_showing(content: &[u8], entries: &str) -> Vec<u8> {
+    let head = format!(
+        "%PDF-1.7\n1 0 obj <</Type/Catalog/Pages 2 0 R>> endobj\n2 0 obj <</Type/Pages/Count 1/Kids[3 0 R]>> endobj\n\
+         3 0 obj <</Type/Page/Parent 2 0 R/MediaBox[0 0 612 792]/Contents 4 0 R/Resources<</XObject<</X 4 0 R>>\
+         /Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>>> endobj\n\
+         4 0 obj <</Subtype/Form{entries}/Length {}>> stream\n",
+        content.len()
+    );
+    [head.as_bytes(), content, b"\nendstream endobj\ntrailer <</Root 1 0 R>>\n%%EOF"].concat()
+}
+
+fn deflate(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn docx_with(body: &str) -> Vec<u8> {
+    let root = "<Relationships><Relationship Type='/officeDocument' Target='word/document.xml'/></Relationships>";
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, text) in [("_rels/.rels", root), ("word/document.xml", body)] {
+        archive.start_file(name, SimpleFileOptions::default()).unwrap();
+        archive.write_all(text.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_pdf_bomb_is_measured_before_it_is_inflated() {
+    let bomb = deflate(&deflate(&vec![b' '; 50 << 20]));
+    assert_too_large("a.pdf", pdf_showing(&bomb, "/Filter[/FlateDecode/FlateDecode]"));
+    let index = format!("\n9 0 obj <</Type/ObjStm/N 1/First 4/Filter[/Fl/Fl]/Length {}>> stream\n", bomb.len());
+    assert_too_large("a.pdf", [&fixture("manual.pdf"), index.as_bytes(), &bomb, b"\nendstream endobj"].concat());
+}
+
+#[test]
+fn a_form_that_draws_itself_ends() {
+    assert_too_large("a.pdf", pdf_showing(b"/X Do /X Do /X Do /X Do", &format!("/Note({})", "x".repeat(2000))));
+}
+
+#[test]
+fn an_office_part_that_would_inflate_past_the_limit_is_refused() {
+    let mut file = docx_with("<p><t>Text</t></p>");
+    assert_eq!(markdown("a.docx", &file), "Text");
+    let entry = memchr::memmem::rfind(&file, b"PK\x01\x02").unwrap();
+    file[entry + 24..entry + 28].copy_from_slice(&(1u32 << 30).to_le_bytes());
+    assert_too_large("a.docx", file);
+}
+
+#[test]
+fn deep_xml_is_refused_and_entities_are_not_expanded() {
+    assert_too_large("a.docx", docx_with(&"<p>".repeat(100_000)));
+    let laughs = "<!DOCTYPE p [<!ENTITY a 'ha'><!ENTITY b '&a;&a;&a;'>]><p><t>x&b;&amp;&#121;</t></p>";
+    assert_eq!(markdown("a.docx", docx_with(laughs)), "x&y");
+}
+
+#[test]
+fn a_ragged_table_cannot_be_padded_without_end() {
+    assert_too_large("a.csv", "a,".repeat(2000) + &"\nb".repeat(2000));
+}
+
+#[test]
+fn deep_markdown_is_read() {
+    assert!(markdown("a.md", ">".repeat(100_000) + " end").ends_with("end"));
+}
+
+#[test]
+fn damaged_files_never_panic() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let page = b"BT /F 10 Tf 12 TL 72 700 Td [(One) -2000 (two)] TJ (- three-) ' 2 Tc (four) ' ET 70 650 90 70 re S";
+    for original in [fixture("manual.pdf"), pdf_showing(page, ""), fixture("stock.xlsx")] {
+        let outcomes = (0..100).map(|_| {
+            let mut bytes = original.clone();
+            (0..3).for_each(|_| bytes[random.usize(..original.len())] = *random.choice(b"0919-. /[(<\xFF").unwrap());
+            read("a", bytes).is_ok()
+        });
+        assert!((1..100).contains(&outcomes.filter(|&was_read| was_read).count()));
+    }
+}
