@@ -66,15 +66,25 @@ impl<'a> Pieces<'a> {
         if rank == Rank::Bound {
             return self.fits(start, end, budget.max, 0);
         }
-        // Sections join only whole, or under the parent that the chunk begins with, so that its heading path is true.
-        let nested = self.rank(start) > rank || (self.rank(start) == rank && self.rank(end) >= rank);
-        let sections_may_join = nested && self.smaller(start, cut, end) < budget.small_section();
+        let sections_may_join = self.nests(start, cut, end) && self.smaller(start, cut, end) < budget.small_section();
         (!rank.is_section() || sections_may_join) && self.fits(start, end, budget.target, budget.overlap)
     }
 
     fn absorb_scrap(&self, start: usize, cut: usize, end: usize) -> bool {
         let budget = self.page.budget;
-        self.smaller(start, cut, end) < budget.min && self.fits(start, end, budget.max, budget.overlap / 2)
+        let scrap = if !self.rank(cut).is_section() || self.nests(start, cut, end) {
+            self.smaller(start, cut, end)
+        } else {
+            self.before[end] - self.before[cut]
+        };
+        scrap < budget.min && self.fits(start, end, budget.max, budget.overlap / 2)
+    }
+
+    /// Whether the two sides of a heading are whole sections, or the first is the parent of the second. Otherwise the
+    /// heading path of the first would mislabel the second.
+    fn nests(&self, start: usize, cut: usize, end: usize) -> bool {
+        let rank = self.rank(cut);
+        self.rank(start) > rank || (self.rank(start) == rank && self.rank(end) >= rank)
     }
 
     fn rank(&self, index: usize) -> Rank {

@@ -1,16 +1,18 @@
 //! Exact cl100k token counts.
 //!
 //! The tokenizer cuts text into pieces with a regex and encodes each alone. Both steps dominate a crawl's CPU time,
-//! so ASCII is cut here without the regex, and the counts of short pieces are remembered.
+//! so ASCII is cut here without the regex, and the counts of pieces are remembered.
 
 use std::cell::RefCell;
 
 use bpe_openai::cl100k_base;
+use xxhash_rust::xxh3::xxh3_128;
 
 /// 512 KB a thread, which holds the working vocabulary of a manual.
 const CACHE_BITS: u32 = 15;
-/// A cache slot is 16 bytes: the piece, its length and its count.
-const MAX_CACHED_BYTES: usize = 14;
+/// A cache slot is 16 bytes: the piece (a hash of it, if it is longer than this), its length and its count.
+const MAX_STORED_BYTES: usize = 14;
+const MAX_CACHED_BYTES: usize = u8::MAX as usize;
 
 thread_local! {
     static CACHE: RefCell<Vec<u128>> = RefCell::new(vec![0; 1 << CACHE_BITS]);
@@ -40,12 +42,11 @@ fn count_piece(rest: &[u8], length: usize, cache: &mut [u128]) -> usize {
     if length > MAX_CACHED_BYTES {
         return encode();
     }
-    let window = rest.first_chunk().copied().unwrap_or_else(|| {
-        let mut padded = [0; 16];
-        padded[..rest.len()].copy_from_slice(rest);
-        padded
-    });
-    let key = (u128::from_le_bytes(window) & ((1 << (8 * length)) - 1)) << 8 | length as u128;
+    let content = match rest.first_chunk() {
+        Some(&window) if length <= MAX_STORED_BYTES => u128::from_le_bytes(window) & ((1 << (8 * length)) - 1),
+        _ => xxh3_128(&rest[..length]) >> 16,
+    };
+    let key = content << 8 | length as u128;
     let mixed = (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let slot = &mut cache[(mixed >> (64 - CACHE_BITS)) as usize];
     if *slot >> 8 != key {

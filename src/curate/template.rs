@@ -131,10 +131,11 @@ fn furniture<'a>(layout: &'a Layout, is_common: impl Fn(&str) -> bool) -> Vec<&'
 
     let mut uses: HashMap<&str, usize> = HashMap::new();
     let mut found = Vec::new();
-    let (mut titled, mut in_common_section) = (false, false);
+    let (mut headings, mut in_common_section) = (0, false);
     for index in 0..blocks.len() {
         if is_heading(index) {
-            in_common_section = std::mem::replace(&mut titled, true) && is_common(text(index));
+            headings += 1;
+            in_common_section = headings > 1 && is_common(text(index));
         }
         if !is_candidate(index) {
             continue;
@@ -148,8 +149,10 @@ fn furniture<'a>(layout: &'a Layout, is_common: impl Fn(&str) -> bool) -> Vec<&'
         let introduces = paragraph.ends_with([':', '：'])
             || word_count(paragraph) < 3
             || (before_code && !is_heading(index.saturating_sub(1)));
-        let is_content =
-            WARNING.is_match(paragraph) || after_warning_label || (!at_edge && (in_common_section || introduces));
+        let opens_section = index > 0 && is_heading(index - 1) && headings > 1;
+        let is_content = WARNING.is_match(paragraph)
+            || after_warning_label
+            || (!at_edge && (in_common_section || opens_section || introduces));
         if !is_content || FURNITURE.is_match(paragraph) {
             found.push(paragraph);
         }
@@ -198,6 +201,16 @@ mod tests {
         assert_eq!(Template::learn(&on_first(3, 3)), Template::default());
         let copies = site(8, |page, _| format!("{}\n\n{}\n\nCopy {page}", own_text(0), own_text(1)));
         assert_eq!(Template::learn(&copies), Template::default());
+    }
+
+    #[test]
+    fn the_stock_description_of_an_entry_is_content() {
+        let entries = |page, own| {
+            format!(
+                "# Type\n\n{own}\n\n## show{page}\n\nFormats the value as text.\n\n## into\n\nPerforms the usual conversion."
+            )
+        };
+        assert_eq!(Template::learn(&site(8, entries)), Template::default());
     }
 
     #[test]

@@ -46,11 +46,11 @@ pub(crate) struct Row {
     pub cells: Vec<Range<usize>>,
 }
 
-/// A list item or a quote.
+/// A list item, a quote or a footnote.
 #[derive(Debug)]
 pub(crate) struct Container {
     pub parent: Option<usize>,
-    /// Its `>`, bullet or number in the source.
+    /// Its `>`, bullet, number or label in the source.
     pub marker: Range<usize>,
     /// How many containers hold it.
     pub depth: u8,

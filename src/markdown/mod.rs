@@ -49,6 +49,12 @@ mod tests {
     #[test]
     fn prices_are_not_tex() {
         assert_eq!(to_text("US$5 for [this](http://h/x) or **that**, US$6"), "US$5 for this or that, US$6");
+        assert_eq!(to_text("From $5 to [$6](/x)"), "From $5 to $6");
+    }
+
+    #[test]
+    fn footnotes_are_text() {
+        assert_eq!(to_text("Match [^a-z][^1].\n\n[^1]: Ibid."), "Match [^a-z].\nIbid.");
     }
 
     #[test]

@@ -9,19 +9,33 @@ use super::tags;
 
 /// Lists and quotes below this depth count as part of their ancestor, which bounds the work of reopening them.
 const MAX_DEPTH: usize = 24;
+/// A footnote's label is repeated in each chunk of it.
+const MAX_MARKER_BYTES: usize = 100;
 
-const GFM: Options = Options::ENABLE_TABLES.union(Options::ENABLE_STRIKETHROUGH);
+const GFM: Options = Options::ENABLE_TABLES.union(Options::ENABLE_STRIKETHROUGH).union(Options::ENABLE_FOOTNOTES);
 
 impl Layout {
     pub fn of(markdown: &str) -> Self {
-        let mut reader = Reader { markdown, ..Reader::default() };
-        reader.layout.text.reserve(markdown.len() / 2);
-        for (event, source) in Parser::new_ext(markdown, GFM | Options::ENABLE_MATH).into_offset_iter() {
-            reader.read(event, source);
-        }
-        reader.close_block();
-        reader.layout
+        let read = |options: Options| {
+            let mut reader = Reader { markdown, ..Reader::default() };
+            reader.layout.text.reserve(markdown.len() / 2);
+            for (event, source) in Parser::new_ext(markdown, options).into_offset_iter() {
+                if matches!(&event, Event::InlineMath(tex) if is_not_tex(tex, &markdown[source.end..])) {
+                    return None;
+                }
+                reader.read(event, source);
+            }
+            reader.close_block();
+            Some(reader.layout)
+        };
+        read(GFM | Options::ENABLE_MATH).or_else(|| read(GFM)).unwrap_or_default()
     }
+}
+
+/// Two prices or shell variables can pass for a formula, and hide the markup between them. A page where they do is
+/// read without formulas.
+fn is_not_tex(tex: &str, after: &str) -> bool {
+    after.starts_with(|c: char| c.is_ascii_digit()) || tex.contains("://") || tex.ends_with(['`', '['])
 }
 
 #[derive(Default)]
@@ -56,8 +70,8 @@ impl Reader<'_> {
                 let padding = usize::from(source.len() == code.len() + 2 * ticks + 2);
                 self.push_enclosed(&code, source.start, source.start + ticks + padding..source.end);
             }
-            Event::InlineMath(tex) => self.push_math(&tex, "$", source),
-            Event::DisplayMath(tex) => self.push_math(&tex, "$$", source),
+            Event::InlineMath(tex) => self.push_enclosed(&format!("${tex}$"), source.start, source),
+            Event::DisplayMath(tex) => self.push_enclosed(&format!("$${tex}$$"), source.start, source),
             Event::SoftBreak | Event::HardBreak => self.push("\n", source),
             Event::InlineHtml(tag) if tags::breaks_line(&tag) => self.push("\n", source),
             Event::Rule => self.close_block(),
@@ -90,7 +104,7 @@ impl Reader<'_> {
                 let continues_list = !std::mem::take(&mut self.list_began);
                 self.open_container(source, continues_list);
             }
-            Tag::BlockQuote(_) => self.open_container(source, false),
+            Tag::BlockQuote(_) | Tag::FootnoteDefinition(_) => self.open_container(source, false),
             Tag::Link { .. } => {
                 self.links += 1;
                 self.open_span(source.start);
@@ -114,7 +128,7 @@ impl Reader<'_> {
                 }
             }
             TagEnd::TableHead | TagEnd::TableRow => self.close_row(),
-            TagEnd::Item | TagEnd::BlockQuote(_) => self.close_container(),
+            TagEnd::Item | TagEnd::BlockQuote(_) | TagEnd::FootnoteDefinition => self.close_container(),
             _ => self.close_block(),
         }
     }
@@ -130,7 +144,9 @@ impl Reader<'_> {
         let indent = bytes.iter().take_while(|byte| byte.is_ascii_whitespace()).count();
         let digits = bytes[indent..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         let start = source.start + indent;
-        let marker = start..self.markdown.floor_char_boundary(start + digits + 1);
+        let label = bytes[indent..].starts_with(b"[^").then(|| memchr::memmem::find(&bytes[indent..], b"]:")).flatten();
+        let length = label.map_or(digits + 1, |end| (end + 2).min(MAX_MARKER_BYTES));
+        let marker = start..self.markdown.floor_char_boundary(start + length);
         let index = self.layout.containers.len();
         let depth = (self.depth - 1) as u8;
         self.layout.containers.push(Container { parent: self.container, marker, depth, continues_list });
@@ -222,21 +238,6 @@ impl Reader<'_> {
             run.verbatim = true;
         }
         self.close_span();
-    }
-
-    /// Two prices can pass for a formula. The markup between them is then read as markup.
-    fn push_math(&mut self, tex: &str, delimiter: &str, source: Range<usize>) {
-        let written = &self.markdown[source.clone()];
-        let before_digit = self.markdown.as_bytes().get(source.end).is_some_and(u8::is_ascii_digit);
-        if delimiter == "$" && (before_digit || tex.contains("://")) && !written.contains('\n') {
-            for (event, part) in Parser::new_ext(written, GFM).into_offset_iter() {
-                if !matches!(event, Event::Start(Tag::Paragraph) | Event::End(TagEnd::Paragraph)) {
-                    self.read(event, source.start + part.start..source.start + part.end);
-                }
-            }
-        } else {
-            self.push_enclosed(&format!("{delimiter}{tex}{delimiter}"), source.start, source);
-        }
     }
 
     fn push(&mut self, text: &str, source: Range<usize>) {

@@ -45,6 +45,10 @@ fn small_sections_merge_and_big_ones_stand_alone() {
     let sections = |size| (0..12).map(|n| format!("## Part {n}\n\n{}\n\n", sentences("it", size))).collect::<String>();
     assert_eq!(chunks(&sections(1), 800, 100).len(), 1);
     assert_eq!(chunks(&sections(35), 800, 100).len(), 12);
+
+    let found =
+        chunks(&format!("## Long\n\n{0}\n\n## Short\n\nYes.\n\n## Other\n\n{0}", sentences("it", 200)), 800, 100);
+    assert_eq!(found.iter().find(|chunk| chunk.text.contains("Other")).unwrap().heading_path, ["Other"]);
 }
 
 #[test]

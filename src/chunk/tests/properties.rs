@@ -109,6 +109,8 @@ fn any_soup_of_markup_is_cut_without_loss() {
         "\0",
         "[x]: u\n",
         "[x]",
+        "[^n]: ",
+        "[^n]",
         "abcdefghijklmnopqrstuvwxyz0123456789",
     ];
     let mut random = fastrand::Rng::with_seed(7);

@@ -89,7 +89,10 @@ impl<'a> Text<'a> {
 
     pub fn label(&self, at: usize) -> Label {
         let near = &self.all[self.all.ceil_char_boundary(at.saturating_sub(NEAR_BYTES))..at];
-        let mut words = words_of(near);
+        // In a URL, only the words of the number's own segment or parameter speak of it.
+        let token = near.rfind(char::is_whitespace).unwrap_or(0);
+        let own_part = near[token..].rfind(['/', '?', '&']).map_or(0, |mark| token + mark);
+        let mut words = words_of(&near[own_part..]);
         words.reverse();
         words.truncate(NEAR_WORDS);
         Label { words, column: self.column_header(at).map(words_of).unwrap_or_default() }
@@ -145,7 +148,7 @@ impl Label {
         let mut words =
             if self.column.is_empty() { self.words.iter().collect() } else { Vec::from_iter(self.column.iter().rev()) };
         words.retain(|word| !FILLERS.contains(&word.as_str()));
-        words.first().is_some_and(|word| OTHER_LABELS.contains(&word.as_str()))
+        words.first().is_some_and(|word| OTHER_LABELS.contains(&word.as_str()) || word.ends_with("sid"))
     }
 }
 

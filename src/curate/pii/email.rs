@@ -48,11 +48,11 @@ const NOT_TOP_LEVEL: [&str; 33] = [
     "timer",
 ];
 /// Mailboxes of no person, and the names that stand for the reader's own.
-const NOBODY: [&str; 8] = ["git", "noreply", "no-reply", "username", "you", "yourname", "your.name", "foo"];
+const NOBODY: [&str; 9] = ["password", "git", "noreply", "no-reply", "username", "you", "yourname", "your.name", "foo"];
 
 static EXAMPLE_DOMAIN: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?:^|\.)(?:example|(?:your|my|some|other)-?(?:domain|company|host|site|server|org|app)|domain|hostname|foo|bar)\.(?:co\.)?[a-z]+$",
+        r"(?:^|\.)(?:example|(?:your|my|some|other)-?(?:domain|company|host|site|server|org|organi[sz]ation|app)|domain|host|hostname|foo|bar)\.(?:co\.)?[a-z]+$",
     )
 });
 
@@ -69,7 +69,11 @@ pub(super) fn find(text: &str, found: &mut Vec<Finding>) {
         }
         let (local, end) = (local_before(&text[..at]), at + 1 + domain.len());
         let is_call = text[end..].starts_with("()");
-        if !local.is_empty() && !is_call && !NOBODY.iter().any(|name| local.eq_ignore_ascii_case(name)) {
+        if !local.is_empty()
+            && !is_call
+            && !is_message_id(&text[..at - local.len()])
+            && !NOBODY.iter().any(|name| local.eq_ignore_ascii_case(name))
+        {
             found.push(Finding { kind: PiiType::Email, range: at - local.len()..end });
         }
     }
@@ -83,6 +87,12 @@ fn is_letter(c: char) -> bool {
 fn local_before(text: &str) -> &str {
     let chars = text.chars().rev().take(MAX_LOCAL_CHARS).take_while(|&c| is_letter(c) || "._+-'".contains(c));
     text[text.len() - chars.map(char::len_utf8).sum::<usize>()..].trim_start_matches(|c| !is_letter(c))
+}
+
+/// Whether an address after this text is the id of a mail, in its header or in an archive's URL.
+fn is_message_id(before: &str) -> bool {
+    let label = before.trim_end_matches([' ', '<', ':', '/', '=']).as_bytes();
+    label.last_chunk::<10>().is_some_and(|label| label.eq_ignore_ascii_case(b"message-id"))
 }
 
 fn domain_at(text: &str) -> &str {

@@ -21,8 +21,9 @@ const NUMBERING_CUES: [&str; 13] = [
     "oid", "ec",
 ];
 
-/// Public resolvers, and the addresses that examples use by habit.
-const WELL_KNOWN: [[u8; 4]; 9] = [
+/// The long-time address of example.com, public resolvers, and the addresses that examples use by habit.
+const WELL_KNOWN: [[u8; 4]; 10] = [
+    [93, 184, 216, 34],
     [1, 0, 0, 1],
     [8, 8, 4, 4],
     [1, 2, 3, 4],
@@ -57,7 +58,7 @@ fn is_public(address: &Ipv4Addr) -> bool {
     let octets = address.octets();
     let reserved = matches!(octets, [0 | 224.., ..] | [100, 64..=127, ..] | [192, 0, 0, _] | [198, 18 | 19, ..]);
     let local = address.is_private() || address.is_loopback() || address.is_link_local();
-    let is_network = octets[3] == 0;
+    let is_network = matches!(octets, [.., 0] | [.., 255, 255]);
     let one_number = octets.iter().all(|&octet| octet == octets[0]);
     !(reserved || local || is_network || one_number || address.is_documentation() || WELL_KNOWN.contains(&octets))
 }
@@ -66,13 +67,14 @@ pub(super) fn find_v6(text: &str, found: &mut Vec<Finding>) {
     for candidate in GLOBAL_V6.find_iter(text) {
         let Ok(address) = candidate.as_str().parse::<Ipv6Addr>() else { continue };
         let segments = address.segments();
-        let example = matches!(segments, [0x2001, 0xdb8, ..] | [0x3fff, ..]);
+        let reserved =
+            matches!(segments, [0x2001, 0xdb8 | ..0x200, ..] | [0x3fff, ..] | [0x2606, 0x2800, 0x220, 1, ..]);
         let resolver = matches!(segments, [0x2001, 0x4860, 0x4860, ..] | [0x2606, 0x4700, 0x4700, ..]);
         // Fewer parts are a slice, such as `2000::2`, and a longer run of them is a fingerprint.
         let has_parts = segments.iter().filter(|&&segment| segment != 0).count() >= 3;
         let continues =
             matches!(text.as_bytes()[candidate.end()..], [b':', next, ..] if next.is_ascii_hexdigit() || next == b':');
-        if has_parts && !example && !resolver && !continues {
+        if has_parts && !reserved && !resolver && !continues {
             found.push(Finding { kind: PiiType::IpAddress, range: candidate.range() });
         }
     }

@@ -47,6 +47,8 @@ fn emails() {
         "@app.route",
         "ssh://deploy@fjord.no/repo",
         "a@b.T",
+        "Message-ID: <34A04.CF9@fjord.no>",
+        "user@host.com",
     ]);
 }
 
@@ -92,6 +94,7 @@ fn phones() {
         "1 2 3 4 5 6 7 8 9 10",
         "Nature (2019) 123-145",
         "/phones/12345678",
+        "/phone-desk/?config=14036-10699",
         "01-02-2024 10",
         "the call returns 16777216",
     ]);
@@ -172,6 +175,8 @@ fn ip_addresses() {
         "fe80::1ff:fe23:4567",
         "2001:db8::8a2e:370:7334",
         "x[2000::2]",
+        "2001:1::1",
+        "126.255.255.255",
         "2024:10:15",
     ]);
 }

@@ -21,7 +21,7 @@ const VOCABULARY_WINDOW: usize = 100;
 /// The share of distinct words in a window of plain technical prose is above this.
 const FULL_VARIETY: f64 = 0.5;
 /// Averages have settled by then, so the rest of a long page is not read.
-const SAMPLE_WORDS: usize = 2000;
+const SAMPLE_WORDS: usize = 1000;
 
 /// The parts of the score, each from 0 to 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -14,7 +14,7 @@ const THIN_LETTERS: f64 = 200.0;
 const MOSTLY_LINKS: f64 = 0.75;
 /// The share of three-word phrases that are new, below which prose is repetitive. References are above a quarter.
 const MIN_NEW_PHRASES: f64 = 0.2;
-const PHRASES_SAMPLED: std::ops::Range<usize> = 40..1000;
+const PHRASES_SAMPLED: std::ops::Range<usize> = 40..600;
 /// One mangled character in this many bytes. An article about encodings shows fewer.
 const GARBLED_EVERY: usize = 300;
 /// A longer page that says "coming soon" has something else to say too.
@@ -58,8 +58,9 @@ static FILLER: LazyLock<Regex> =
 pub(super) fn of(outline: &Outline, length: f64) -> Vec<QualityWarning> {
     let text = &outline.text;
     let prose = || outline.paragraphs.iter().map(|range| &text[range.clone()]);
-    let mangled: usize = if text.is_ascii() { 0 } else { prose().map(|part| MANGLED.find_iter(part).count()).sum() };
-    let filler: usize = prose().filter(|part| FILLER.is_match(part)).map(str::len).sum();
+    let mangled: usize = prose().filter(|part| !part.is_ascii()).map(|part| MANGLED.find_iter(part).count()).sum();
+    let filler =
+        if FILLER.is_match(text) { prose().filter(|part| FILLER.is_match(part)).map(str::len).sum() } else { 0 };
     let promises = length < PLACEHOLDER_LETTERS
         && prose().chain(outline.headings.iter().map(|heading| &*heading.text)).any(|part| PROMISE.is_match(part));
     let checks = [
