@@ -1,5 +1,6 @@
 //! Sources that are not HTML.
 
+mod crawled;
 mod hostile;
 mod office;
 mod pdf;
