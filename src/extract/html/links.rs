@@ -40,11 +40,14 @@ impl<'a> Resolver<'a> {
     /// inline data are no targets.
     pub fn resolve(&mut self, reference: &'a str) -> Option<(Rc<str>, &'a str)> {
         let reference = reference.trim_ascii();
-        if reference.len() > MAX_URL_BYTES || self.total_bytes > MAX_TOTAL_URL_BYTES {
+        if reference.len() > MAX_URL_BYTES {
             return None;
         }
         let (path, fragment) = reference.split_at(reference.find('#').unwrap_or(reference.len()));
         let target = self.targets.entry(path).or_insert_with(|| {
+            if self.total_bytes > MAX_TOTAL_URL_BYTES {
+                return None;
+            }
             let target: Rc<str> = match Url::options().base_url(self.base.as_ref()).parse(path) {
                 Ok(url) if matches!(url.scheme(), "javascript" | "vbscript" | "data" | "blob" | "about") => {
                     return None;
@@ -67,7 +70,8 @@ fn is_page(url: &str) -> bool {
 /// The links of the whole page, once each and in order.
 pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Link>, ExtractError> {
     let mut links: Vec<Link> = Vec::new();
-    let mut places: HashMap<Rc<str>, usize> = HashMap::new();
+    let mut by_url: HashMap<Rc<str>, usize> = HashMap::new();
+    let mut by_reference: HashMap<&str, Option<usize>> = HashMap::new();
     let mut route_bytes = 0;
     for node in root.source_nodes() {
         let reference = match node.tag() {
@@ -75,18 +79,21 @@ pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Li
             "frame" | "iframe" => node.attr("src"),
             _ => None,
         };
-        let Some((mut url, fragment)) = reference.and_then(|reference| resolver.resolve(reference)) else { continue };
-        if !is_page(&url) {
-            continue;
-        }
-        if fragment.starts_with("#/") || fragment.starts_with("#!") {
-            url = reference.and_then(|reference| resolver.absolute(reference)).map_or(url, |url| url.as_str().into());
-            route_bytes += url.len();
-        }
-        let place = *places.entry(url).or_insert_with_key(|url| {
-            links.push(Link { url: url.to_string(), text: String::new() });
-            links.len() - 1
+        let Some(reference) = reference else { continue };
+        let (path, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let is_route = fragment.starts_with(['/', '!']);
+        let place = by_reference.entry(if is_route { reference } else { path }).or_insert_with(|| {
+            let mut url = resolver.resolve(path).map(|(url, _)| url).filter(|url| is_page(url))?;
+            if is_route {
+                url = resolver.absolute(reference)?.as_str().into();
+                route_bytes += url.len();
+            }
+            Some(*by_url.entry(url).or_insert_with_key(|url| {
+                links.push(Link { url: url.to_string(), text: String::new() });
+                links.len() - 1
+            }))
         });
+        let Some(place) = *place else { continue };
         if links[place].text.is_empty() {
             links[place].text = anchor_text(node);
         }

@@ -13,6 +13,8 @@ use crate::record::Metadata;
 pub const MAX_FIELD_BYTES: usize = 1000;
 /// A slower refresh is a page that reloads, or a notice that is meant to be read.
 const PROMPT_REFRESH_SECONDS: f32 = 5.0;
+/// Each may cost a search through the JSON-LD.
+const MAX_AUTHORS: usize = 10;
 const TITLE_SEPARATORS: [&str; 10] = [" | ", " — ", " – ", " - ", " · ", " :: ", " » ", " • ", " ‹ ", "｜"];
 
 /// The statements of a page, each under its lower-case name. The first of a name counts.
@@ -142,7 +144,7 @@ impl<'a> Head<'a> {
         Metadata {
             description: description.chain(self.linked_text("description")).find_map(tidy),
             author: (author.filter(|name| !name.starts_with("http")).find_map(tidy))
-                .or_else(|| self.linked("author").find_map(|author| self.names(author))),
+                .or_else(|| self.linked("author").take(MAX_AUTHORS).find_map(|author| self.names(author))),
             published_date: date(&published, "datePublished", &["citation_publication_date", "pubdate", "date"]),
             last_modified: date(&modified, "dateModified", &["last-modified", "revised"]),
             language: self.language.into_iter().chain(languages).chain(self.linked_text("inLanguage")).find_map(bcp47),
@@ -158,7 +160,7 @@ impl<'a> Head<'a> {
             author.as_str().or_else(|| author["name"].as_str()).or_else(|| referred()?["name"].as_str()).and_then(tidy)
         };
         let authors = authors.as_array().map_or(std::slice::from_ref(authors), Vec::as_slice);
-        tidy(&authors.iter().take(20).filter_map(name).collect::<Vec<_>>().join(", "))
+        tidy(&authors.iter().take(MAX_AUTHORS).filter_map(name).collect::<Vec<_>>().join(", "))
     }
 
     pub fn canonical_url(&self, resolver: &Resolver<'_>) -> Option<String> {

@@ -15,8 +15,15 @@ use crate::extract::ExtractError;
 const FLATTEN_DEPTH: usize = 200;
 /// The parser's work for each tag, and our recursion, grow with the depth. Browsers stop nesting at about 500.
 const MAX_DEPTH: usize = 400;
-/// About 30 MB of real markup, and 400 MB of memory.
+/// About 25 MB of dense markup, and 400 MB of memory.
 const MAX_NODES: usize = 2_000_000;
+/// What a node and an attribute take in memory, to count the one as a share of the other.
+const NODE_BYTES: usize = 200;
+const ATTRIBUTE_BYTES: usize = 40;
+/// The parser compares a formatting element's attributes with those of every open one.
+const MAX_FORMATTING_ATTRIBUTES: usize = 12;
+/// Each further `html` or `body` tag adds its attributes to the first.
+const MAX_ROOT_TAGS: usize = 8;
 /// The tokenizer compares each attribute of a tag with every earlier one.
 const MAX_ATTRIBUTES: usize = 1000;
 /// Measuring the depth walks the parser's stack, so it is done only once in this many tags.
@@ -35,7 +42,7 @@ impl From<Excess> for ExtractError {
     fn from(excess: Excess) -> Self {
         Self::TooLarge(match excess {
             Excess::Depth => format!("the page nests its elements more than {MAX_DEPTH} deep"),
-            Excess::Nodes => format!("the page has more than {MAX_NODES} elements and pieces of text"),
+            Excess::Nodes => format!("the page has more than {MAX_NODES} elements, attributes and pieces of text"),
             Excess::Attributes => format!("the page has a tag with more than {MAX_ATTRIBUTES} attributes"),
         })
     }
@@ -49,6 +56,8 @@ pub fn parse(html: &str) -> Result<Html, ExtractError> {
         is_xhtml: ["<?xml", "//DTD XHTML"].iter().any(|mark| html[..html.floor_char_boundary(200)].contains(mark)),
         tokens: Cell::new(0),
         tags: Cell::new(0),
+        nodes: Cell::new((0, 0)),
+        roots: Cell::new(0),
         is_deep: Cell::new(false),
         ignored_divs: Cell::new(0),
         excess: Cell::new(None),
@@ -106,6 +115,9 @@ struct Guard {
     is_xhtml: bool,
     tokens: Cell<usize>,
     tags: Cell<u32>,
+    /// How many nodes have been counted, and the bytes of their attributes.
+    nodes: Cell<(usize, usize)>,
+    roots: Cell<usize>,
     is_deep: Cell<bool>,
     ignored_divs: Cell<usize>,
     excess: Cell<Option<Excess>>,
@@ -118,9 +130,21 @@ impl Guard {
         self.is_deep.set(open.0.get() > FLATTEN_DEPTH);
         if open.0.get() > MAX_DEPTH {
             self.excess.set(Some(Excess::Depth));
-        } else if self.builder.sink.0.borrow().tree.values().len() > MAX_NODES {
+        } else if self.count_nodes() > MAX_NODES {
             self.excess.set(Some(Excess::Nodes));
         }
+    }
+
+    /// The parser copies unclosed formatting elements into every later block, so their attributes count too.
+    fn count_nodes(&self) -> usize {
+        let html = self.builder.sink.0.borrow();
+        let (counted, size) = self.nodes.get();
+        let total = html.tree.values().len();
+        let elements = html.tree.values().rev().take(total - counted).filter_map(|node| node.as_element());
+        let bytes: usize =
+            elements.flat_map(|element| &element.attrs).map(|(_, value)| ATTRIBUTE_BYTES + value.len()).sum();
+        self.nodes.set((total, size + bytes));
+        total + (size + bytes) / NODE_BYTES
     }
 
     fn tag(&self, mut tag: Tag, line: u64) -> TokenSinkResult<NodeId> {
@@ -131,8 +155,14 @@ impl Guard {
         if tag.attrs.len() > MAX_ATTRIBUTES {
             self.excess.set(Some(Excess::Attributes));
         }
+        if matches!(tag.name, local_name!("html") | local_name!("body")) {
+            self.roots.set(self.roots.get() + 1);
+            tag.attrs.truncate(if self.roots.get() > MAX_ROOT_TAGS { 0 } else { MAX_ATTRIBUTES });
+        } else if is_formatting(&tag.name) {
+            tag.attrs.truncate(MAX_FORMATTING_ATTRIBUTES);
+        }
         let opens = tag.kind == TagKind::StartTag;
-        if opens && self.is_deep.get() && matches!(&*tag.name, "font" | "span" | "b" | "i" | "u" | "small" | "center") {
+        if opens && self.is_deep.get() && (is_formatting(&tag.name) || matches!(&*tag.name, "span" | "center")) {
             return TokenSinkResult::Continue;
         }
         let ignored = self.ignored_divs.get();
@@ -149,6 +179,12 @@ impl Guard {
         }
         self.builder.process_token(Token::TagToken(tag), line)
     }
+}
+
+/// Elements that the parser reopens in each later block until they are closed, links aside.
+#[rustfmt::skip]
+fn is_formatting(name: &str) -> bool {
+    matches!(name, "b" | "big" | "code" | "em" | "font" | "i" | "nobr" | "s" | "small" | "strike" | "strong" | "tt" | "u")
 }
 
 impl TokenSink for Guard {

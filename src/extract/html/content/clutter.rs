@@ -41,7 +41,7 @@ fn is_clutter(node: Node<'_>) -> bool {
         "template" => node.attr("shadowrootmode").is_none(),
         "style" | "svg" | "canvas" | "iframe" | "embed" | "audio" | "video" | "select" | "textarea" | "datalist"
         | "title" | "noembed" | "noframes" | "rp" | "rt" | "map" | "dialog" => true,
-        "button" => !is_disclosure(node),
+        "button" => !is_disclosure(node) && !is_in_sentence(node),
         "mjx-container" => false,
         "a" if is_permalink(node) => true,
         _ => node.classes().any(is_clutter_class) || is_gutter(node),
@@ -73,10 +73,18 @@ fn is_disclosure(button: Node<'_>) -> bool {
         || button.classes().any(|class| class.starts_with("accordion"))
 }
 
+/// "Press <button>Save</button> to go on" needs its button.
+fn is_in_sentence(node: Node<'_>) -> bool {
+    let goes_on = node.next_siblings().next().and_then(Node::as_text).is_some_and(|text| !text.trim().is_empty());
+    goes_on && node.parent().is_some_and(|parent| matches!(parent.tag(), "p" | "li" | "td" | "dd"))
+}
+
 /// A link into the page that shows only a sign.
 fn is_permalink(link: Node<'_>) -> bool {
-    let is_sign = |character: char| is_blank(character) || "¶§#🔗⚓∞\u{fe0e}\u{fe0f}\u{f0c1}".contains(character);
-    link.has_class("headerlink")
+    let is_sign =
+        |character: char| is_blank(character) || "¶§#🔗⚓∞¤\u{f08e}\u{fe0e}\u{fe0f}\u{f0c1}".contains(character);
+    let follows_title = || link.source_previous().and_then(Node::as_text).is_some_and(|text| !text.trim().is_empty());
+    link.has_class("headerlink") && follows_title()
         || link.attr("href").is_some_and(|href| href.contains('#'))
             && link.descendants().all(|node| match node.as_text() {
                 Some(text) => text.chars().all(is_sign),

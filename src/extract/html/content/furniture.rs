@@ -3,10 +3,11 @@
 
 use std::collections::HashSet;
 
+use super::general::Kind;
 use super::measure::Measures;
 use super::names::{Hint, hint, is_main};
 use crate::extract::html::dom::Node;
-use crate::extract::html::write::{is_callout, is_code_block};
+use crate::extract::html::write::{is_callout, is_code_block, is_title};
 
 /// With the page's heading and this share of its prose, an element is content under any name.
 const TITLED_SHARE: f32 = 0.15;
@@ -19,11 +20,11 @@ const SUSPECT_PROSE_BYTES: f32 = 60.0;
 const REMARK_LINK_DENSITY: f32 = 0.25;
 
 /// Returns what it removed.
-pub fn remove<'a>(body: Node<'a>, core: Node<'a>, measures: &Measures, keeps_comments: bool) -> Vec<Node<'a>> {
+pub fn remove<'a>(body: Node<'a>, core: Node<'a>, measures: &Measures, kind: Kind) -> Vec<Node<'a>> {
     let main = body.descendants().find(|node| is_main(*node));
     let judge = Judge {
         measures,
-        keeps_comments,
+        kind,
         core,
         main,
         title: main.unwrap_or(body).descendants().find(|node| node.tag() == "h1" && node.has_text()),
@@ -36,9 +37,13 @@ pub fn remove<'a>(body: Node<'a>, core: Node<'a>, measures: &Measures, keeps_com
     found.inspect(|node| node.remove()).collect()
 }
 
+fn is_form(node: Node<'_>) -> bool {
+    node.source_nodes().any(|inner| matches!(inner.tag(), "form" | "label" | "input" | "button" | "select"))
+}
+
 struct Judge<'a, 'm> {
     measures: &'m Measures,
-    keeps_comments: bool,
+    kind: Kind,
     core: Node<'a>,
     main: Option<Node<'a>>,
     title: Option<Node<'a>>,
@@ -54,14 +59,20 @@ impl<'a> Judge<'a, '_> {
         let holds = |inner: Option<Node<'a>>| inner.is_some_and(|inner| node.contains(inner));
         let is_remark = || self.core.contains(node) && amount.link_density() < REMARK_LINK_DENSITY;
         let fills = |main: Node<'a>| main.contains(node) && amount.prose > MAIN_SHARE * self.measures.get(main).prose;
-        if node.contains(self.core) || holds(self.main) || is_code_block(node) || self.is_in_text(node) {
+        if node.contains(self.core)
+            || holds(self.main)
+            || is_code_block(node)
+            || is_title(node)
+            || self.is_in_text(node)
+        {
             return false;
         }
         match hint {
-            Hint::Comments => !self.keeps_comments,
+            Hint::Comments => !self.kind.keeps_comments,
             _ if name == "aside" && (is_callout(node) || is_remark()) => false,
             _ if name == "footer" && node.parent().is_some_and(|parent| parent.tag() == "blockquote") => false,
             _ if self.main.is_some_and(fills) || amount.code > 0.0 && self.core.contains(node) => false,
+            Hint::Suspect if self.kind.is_manual && self.core.tag() != "body" && is_remark() && !is_form(node) => false,
             Hint::Furniture => !(holds(self.title) && amount.prose > TITLED_SHARE * self.page_prose),
             Hint::Suspect => {
                 let has_prose = amount.prose > (SUSPECT_PROSE_SHARE * amount.text).max(SUSPECT_PROSE_BYTES);
@@ -77,6 +88,10 @@ impl<'a> Judge<'a, '_> {
             is_longer && matches!(parent.tag(), "p" | "li" | "dd" | "td")
         };
         matches!(node.tag(), "th" | "thead" | "code")
+            || node.tag() == "table"
+                && self.core.contains(node)
+                && self.kind.is_manual
+                && node.descendants().any(|cell| cell.tag() == "th")
             || node.tag() == "tr" && node.children().any(|cell| cell.tag() == "th")
             || !node.is_block() && node.parent().is_some_and(is_sentence)
     }

@@ -20,23 +20,34 @@ const LEAST_WORTH: f32 = 400.0;
 /// A page with this share of code is a manual or a tutorial.
 const MANUAL_CODE_SHARE: f32 = 0.05;
 
+/// What kind of page it is, as far as that changes what counts as content.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    /// Documentation or a plain page, where little is furniture and lists of links are content.
+    pub is_manual: bool,
+    /// A discussion, where the comments are the content.
+    pub keeps_comments: bool,
+}
+
 pub fn find<'a>(body: Node<'a>, head: &Head<'_>, mode: Mode) -> Vec<Node<'a>> {
     let whole = Measures::of(body);
-    let is_thread = mode != Mode::Article && is_thread(body, head);
-    let keeps_comments = is_thread || mode == Mode::Generic;
+    let keeps_comments = mode == Mode::Generic || mode != Mode::Article && is_thread(body, head);
     let core = core::find(body, &whole, keeps_comments);
-    let mut removed = furniture::remove(body, core, &whole, keeps_comments);
-
-    let measures = Measures::of(body);
-    let has_code = measures.get(core).code > MANUAL_CODE_SHARE * measures.get(core).text;
+    let has_code = whole.get(core).code > MANUAL_CODE_SHARE * whole.get(core).text;
     let is_manual = mode == Mode::Docs || mode == Mode::Auto && (has_code || !head.is_promoted());
-    let root = if mode == Mode::Generic { body } else { widen(core, &measures, is_thread, is_manual) };
+    let kind = Kind { is_manual, keeps_comments };
+    let mut removed = furniture::remove(body, core, &whole, kind);
+
+    let mut root = body;
     if mode != Mode::Generic {
+        let measures = Measures::of(body);
+        root = widen(core, &measures, kind);
         removed.extend(trim::edges(root, &measures));
-    }
-    if mode != Mode::Generic && !is_manual {
-        removed.extend(trim::link_boxes(root, core, &measures));
-        removed.extend(trim::repeats(root, &measures));
+        removed.extend(trim::side_columns(root, &measures));
+        if !is_manual {
+            removed.extend(trim::link_boxes(root, core, &measures));
+            removed.extend(trim::repeats(root, &measures));
+        }
     }
     if !root.has_text() {
         removed.into_iter().for_each(Node::restore);
@@ -51,13 +62,13 @@ fn is_thread(body: Node<'_>, head: &Head<'_>) -> bool {
 }
 
 /// The ancestor of `core` that adds the most prose for the fewest links.
-fn widen<'a>(core: Node<'a>, measures: &Measures, is_thread: bool, is_manual: bool) -> Node<'a> {
+fn widen<'a>(core: Node<'a>, measures: &Measures, kind: Kind) -> Node<'a> {
     let mut best = core;
     let worth = |node: Node<'a>| measures.get(node).prose - LINK_COST * measures.get(node).linked;
-    let mut gain = if is_manual { GAIN_IN_MANUAL } else { GAIN };
+    let mut gain = if kind.is_manual { GAIN_IN_MANUAL } else { GAIN };
     for node in [core].into_iter().chain(core.ancestors()).take_while(|node| node.tag() != "html") {
-        let is_marked = is_main(node) || !is_thread && (node.tag() == "article" || is_article_body(node));
-        let is_whole_manual = is_manual && is_marked && gain < GAIN_PAST_MARK;
+        let is_marked = is_main(node) || !kind.keeps_comments && (node.tag() == "article" || is_article_body(node));
+        let is_whole_manual = kind.is_manual && is_marked && gain < GAIN_PAST_MARK;
         let is_too_little = measures.get(best).prose < LEAST_WORTH && !is_main(best);
         if worth(node) > worth(best) + gain * worth(best).abs() || is_too_little || is_whole_manual {
             best = node;

@@ -34,18 +34,15 @@ pub fn find<'a>(root: Node<'a>, head: &Head<'_>, options: &ExtractOptions) -> Co
     let Some(body) = root.children().find(|node| node.tag() == "body") else { return content };
     let kept = outermost(root, &options.keep_selectors);
     content.tab_labels = tabs::label_panels(body);
+    if !kept.is_empty() {
+        kept.iter().for_each(|node| clutter::remove(*node, &content.tab_labels));
+        return Content { roots: kept, ..content };
+    }
     clutter::remove(body, &content.tab_labels);
-
-    content.roots = if !kept.is_empty() {
-        kept.iter().filter(|node| !body.contains(**node) || node.ancestors().any(Node::is_removed)).for_each(|node| {
-            clutter::remove(*node, &content.tab_labels);
-        });
-        kept
-    } else {
-        let platform = platform.filter(|_| matches!(options.mode, Mode::Auto | Mode::Docs));
-        let mode = if platform.is_some() { Mode::Docs } else { options.mode };
-        platform.and_then(|platform| by_platform(root, platform)).unwrap_or_else(|| general::find(body, head, mode))
-    };
+    let platform = platform.filter(|_| matches!(options.mode, Mode::Auto | Mode::Docs));
+    let mode = if platform.is_some() { Mode::Docs } else { options.mode };
+    let roots = platform.and_then(|platform| by_platform(root, platform));
+    content.roots = roots.unwrap_or_else(|| general::find(body, head, mode));
     content
 }
 

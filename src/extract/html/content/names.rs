@@ -90,6 +90,7 @@ fn of_word(word: &str) -> Option<Hint> {
         | "filter" | "filters" | "sort" | "actions" | "buttons" | "btn" | "button" | "prev" | "next" | "previous"
         | "legal" | "account" | "tooltip" | "credit" | "avatar" | "vote" | "votes" | "rating" | "skip" | "switcher"
         | "popular" | "recent" | "latest" | "follow" | "reactions" | "controls" | "disclosure" | "bar"
+        | "logo" | "tagline" | "slogan" | "branding"
         => Hint::Suspect,
         _ => return None,
     };

@@ -23,7 +23,7 @@ const ROWS: [Row; 20] = [
         name: "docusaurus",
         generator: Some("docusaurus"),
         marks: "#__docusaurus",
-        content: &[".theme-doc-markdown", "main article:only-of-type"],
+        content: &[".theme-doc-markdown", "main article"],
         furniture: ".theme-doc-toc-mobile, .theme-doc-breadcrumbs, .theme-doc-footer, .theme-doc-version-badge",
     },
     Row {

@@ -13,6 +13,8 @@ const MENU_LINK_DENSITY: f32 = 0.5;
 const INNER_MENU_LINK_DENSITY: f32 = 0.7;
 /// A block of links with more than this share of the content's text is kept.
 const MAX_MENU_SHARE: f32 = 0.3;
+/// A cell with this share of the content's prose is the page's main column.
+const MAIN_COLUMN_SHARE: f32 = 0.6;
 /// Shorter paragraphs repeat for good reasons.
 const REPEAT_BYTES: f32 = 60.0;
 /// Paragraphs that agree this far are taken for the same.
@@ -40,7 +42,7 @@ pub fn edges<'a>(root: Node<'a>, measures: &Measures) -> Vec<Node<'a>> {
             && !node.descendants().any(|inner| matches!(inner.tag(), "li" | "dt" | "th"))
             && node.descendants().filter(|inner| inner.tag() == "a").nth(1).is_some();
         (is_above || is_below)
-            && amount.link_density() > MENU_LINK_DENSITY
+            && amount.link_density() > if is_above { MENU_LINK_DENSITY } else { INNER_MENU_LINK_DENSITY }
             && amount.text < MAX_MENU_SHARE * measures.get(root).text
     };
     let is_closed = |node: Node<'a>| {
@@ -49,6 +51,17 @@ pub fn edges<'a>(root: Node<'a>, measures: &Measures) -> Vec<Node<'a>> {
     };
     let outside = |node: &Node<'a>| node.end() <= first.index() || node.index() >= last_end;
     remove(root.descendants_outside(is_closed).filter(outside).filter(is_bar))
+}
+
+/// The menu column of a page that is laid out as a table.
+pub fn side_columns<'a>(root: Node<'a>, measures: &Measures) -> Vec<Node<'a>> {
+    let is_main_column = |cell: Node<'a>| measures.get(cell).prose > MAIN_COLUMN_SHARE * measures.get(root).prose;
+    let is_menu = |cell: &Node<'a>| {
+        let mut links = cell.descendants().filter(|node| node.tag() == "a");
+        !is_main_column(*cell) && measures.get(*cell).link_density() > MENU_LINK_DENSITY && links.nth(2).is_some()
+    };
+    let rows = root.descendants().filter(|node| node.tag() == "tr" && node.children().any(is_main_column));
+    remove(rows.flat_map(Node::children).filter(is_menu))
 }
 
 /// Teasers, tag clouds and lists of further articles.

@@ -30,8 +30,10 @@ const BARE_LANGUAGES: [&str; 24] = [
     "yaml",
 ];
 const LANGUAGE_PREFIXES: [&str; 6] = ["language-", "lang-", "highlight-source-", "highlight-", "src-", "brush:"];
-/// Wrappers further out than this describe more than the one block.
-const LANGUAGE_REACH: usize = 4;
+/// Pygments' table of line numbers puts this many elements between the code and the one that names its language.
+const LANGUAGE_REACH: usize = 8;
+/// An element with more children holds more than one block with its buttons and title.
+const WRAPPER_CHILDREN: usize = 12;
 
 /// Whether `node` is shown as a block of code. Some highlighters use no `pre`.
 pub fn is_code_block(node: Node<'_>) -> bool {
@@ -40,7 +42,7 @@ pub fn is_code_block(node: Node<'_>) -> bool {
         "pre" | "xmp" | "listing" | "plaintext" => true,
         "div" => node.classes().any(|class| match class {
             "fragment" => has_lines(),
-            "cm-content" | "CodeMirror-code" | "syntaxhighlighter" => true,
+            "member-signature" | "type-signature" | "cm-content" | "CodeMirror-code" | "syntaxhighlighter" => true,
             _ => false,
         }),
         "table" => node.has_class("js-file-line-container"),
@@ -75,7 +77,11 @@ pub fn is_gutter(node: Node<'_>) -> bool {
             | "source-line-no"
     );
     let is_marked = node.classes().any(is_named) || node.tag() == "a" && node.attr("data-nosnippet").is_some();
-    is_marked && node.texts().all(|text| text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || c == ':'))
+    let is_number = |inner: Node<'_>| match inner.as_text() {
+        Some(text) => text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || c == ':'),
+        None => !matches!(inner.tag(), "img" | "code") || node.tag() == "td",
+    };
+    is_marked && node.descendants().all(is_number)
 }
 
 /// The text of a code block, without blank lines at its ends.
@@ -110,7 +116,7 @@ impl Lines {
         for node in parent.children() {
             if let Some(text) = node.as_text() {
                 let is_separator = std::mem::take(&mut self.after_line);
-                let is_layout = is_separator && text.starts_with('\n') && is_white_space(node) && precedes_block(node);
+                let is_layout = is_separator && text.strip_prefix('\n').is_some_and(is_indent) && precedes_block(node);
                 if !is_layout {
                     self.code.push_str(text.strip_prefix('\n').filter(|_| is_separator).unwrap_or(text));
                 }
@@ -141,12 +147,17 @@ impl Lines {
         self.after_line &= !is_block && !is_line;
         self.read(node);
         if is_line || is_block && (self.code.len() > start || node.classes().next().is_none()) {
-            if !self.code[start..].ends_with('\n') {
+            let is_ended = self.code[start..].ends_with('\n');
+            self.after_line = !is_ended || self.code[start..].find('\n') == Some(self.code.len() - start - 1);
+            if !is_ended {
                 self.code.push('\n');
             }
-            self.after_line = true;
         }
     }
+}
+
+fn is_indent(text: &str) -> bool {
+    text.bytes().all(|byte| byte == b' ' || byte == b'\t')
 }
 
 fn precedes_block(node: Node<'_>) -> bool {
@@ -165,8 +176,11 @@ fn is_control(node: Node<'_>) -> bool {
 pub fn language(block: Node<'_>) -> Option<&str> {
     let inner = block.children().take(4).find(|child| child.tag() == "code");
     let own = || inner.into_iter().chain([block]);
-    let wrappers = block.ancestors().take_while(|node| !matches!(node.tag(), "body" | "main" | "article"));
-    let wrappers = wrappers.filter(|node| matches!(node.tag(), "div" | "figure")).take(LANGUAGE_REACH);
+    let is_wrapper = |node: &Node<'_>| {
+        let is_text = |(place, child): (usize, Node<'_>)| place > WRAPPER_CHILDREN || child.tag() == "p";
+        !matches!(node.tag(), "body" | "main" | "article") && !node.children().enumerate().any(is_text)
+    };
+    let wrappers = block.ancestors().take(LANGUAGE_REACH).take_while(is_wrapper);
     let bare = |node: Node<'_>| BARE_LANGUAGES.into_iter().find(|name| node.has_class(name));
     let name = own().find_map(named_language).or_else(|| own().find_map(bare));
     let name = name.or_else(|| wrappers.into_iter().find_map(named_language))?;

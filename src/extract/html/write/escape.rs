@@ -42,10 +42,11 @@ impl<'a> Escaper<'a> {
     pub fn write(&self, range: Range<usize>, in_link: bool, out: &mut String) {
         let (part, in_link) = (&self.text[range.clone()], in_link || self.place == Place::Label);
         let starts_line = self.place == Place::Paragraph && (out.is_empty() || out.ends_with('\n'));
-        let block_marker = if starts_line { block_marker(&self.text[range.start..]) } else { None };
+        let block_marker = if starts_line { block_marker(&self.text[range.start..], out.is_empty()) } else { None };
         let mut written = 0;
         for (at, byte) in part.bytes().enumerate() {
-            let is_special = SPECIAL[usize::from(byte)] && self.is_markup(part, at, in_link, out);
+            let is_special = SPECIAL[usize::from(byte)]
+                && self.is_markup(part, at, &self.text[range.start + at + 1..], in_link, out);
             if is_special || block_marker == Some(at) {
                 out.extend([&part[written..at], "\\"]);
                 written = at;
@@ -54,8 +55,8 @@ impl<'a> Escaper<'a> {
         out.push_str(&part[written..]);
     }
 
-    /// What lies beyond the ends of `part` is unknown, and taken for the worst.
-    fn is_markup(&self, part: &str, at: usize, in_link: bool, out: &str) -> bool {
+    /// Delimiters may come at the ends of `part`, so there the worst is assumed. `rest` is the block's text after `at`.
+    fn is_markup(&self, part: &str, at: usize, rest: &str, in_link: bool, out: &str) -> bool {
         let (before, after) = (&part[..at], &part[at + 1..]);
         let (previous, next) = (before.chars().next_back(), after.chars().next());
         let is_spaced = previous == Some(' ') && next == Some(' ');
@@ -71,12 +72,13 @@ impl<'a> Escaper<'a> {
             b'[' => in_link || next == Some('^'),
             b']' => in_link,
             b'(' => previous.or_else(|| out.chars().next_back()) == Some(']'),
-            b':' => previous.is_none() && out.ends_with(']'),
+            // After a footnote's mark that opens the block, a colon would define the note.
+            b':' => previous.is_none() && out.starts_with("[^") && out.find(']') == Some(out.len() - 1),
             b'<' => next.is_none_or(|c| c.is_ascii_alphabetic() || "/!?".contains(c) || self.has_at_sign && c != ' '),
             b'&' => {
-                let name = after.bytes().take(33).take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'#');
+                let name = rest.bytes().take(33).take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'#');
                 let length = name.count();
-                length > 0 && after.as_bytes().get(length) == Some(&b';')
+                length > 0 && rest.as_bytes().get(length) == Some(&b';')
             }
             b'|' => self.place == Place::Cell,
             b'#' => {
@@ -97,7 +99,7 @@ const SPECIAL: [bool; 256] = {
 };
 
 /// The offset of the character that would make the first line of `text` open a block other than a paragraph.
-pub fn block_marker(text: &str) -> Option<usize> {
+pub fn block_marker(text: &str, starts_block: bool) -> Option<usize> {
     let line = text.split('\n').next().unwrap_or(text);
     let ends_marker = |rest: &str| rest.is_empty() || rest.starts_with(' ');
     let is_rule = || line.bytes().all(|byte| b"-=*_|: ".contains(&byte));
@@ -107,7 +109,9 @@ pub fn block_marker(text: &str) -> Option<usize> {
         b'-' | b'+' | b'*' => ends_marker(&line[1..]) || is_rule(),
         b'=' | b'_' | b'|' | b':' => is_rule(),
         b'~' => line.starts_with("~~~"),
-        b'[' => text.contains("]:") || ["[ ]", "[x]", "[X]"].iter().any(|task| line.starts_with(task)),
+        b'[' => {
+            starts_block && (text.contains("]:") || ["[ ]", "[x]", "[X]"].iter().any(|task| line.starts_with(task)))
+        }
         b'0'..=b'9' => {
             let digits = line.bytes().take_while(u8::is_ascii_digit).count();
             return line[digits..].strip_prefix(['.', ')']).is_some_and(ends_marker).then_some(digits);

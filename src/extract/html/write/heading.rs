@@ -33,6 +33,13 @@ impl<'a> Writer<'a, '_> {
     }
 }
 
+/// 1 to 6 for a heading, also one that only its role or Doxygen's class makes one.
+pub fn level(node: Node<'_>) -> Option<u8> {
+    let stated = || node.attr("aria-level")?.parse().ok().filter(|level| (1..=6).contains(level));
+    let is_title = node.has_class("title") && node.parent().is_some_and(|parent| parent.has_class("headertitle"));
+    node.heading_level().or(is_title.then_some(1)).or_else(|| stated().filter(|_| node.role() == "heading"))
+}
+
 /// The id that the page's own permalink uses, else the nearest one that leads to the heading.
 fn id(heading: Node<'_>) -> Option<String> {
     fn own(node: Node<'_>) -> Option<&str> {

@@ -19,8 +19,24 @@ fn is_list(node: Node<'_>) -> bool {
     matches!(node.tag(), "ul" | "ol" | "menu" | "dir")
 }
 
+/// Whether every item opens with a heading. Such a list lays out sections or cards, and its bullets are not shown.
+fn holds_sections(list: Node<'_>) -> bool {
+    let opens_with_heading = |item: Node<'_>| {
+        let is_start = |node: &Node<'_>| {
+            node.heading_level().is_some() || node.as_text().is_some_and(|text| !text.trim().is_empty())
+        };
+        item.descendants().find(is_start).is_none_or(Node::is_element)
+    };
+    list.has_text()
+        && list.children().filter(|child| child.is_element()).all(opens_with_heading)
+        && list.children().any(Node::is_element)
+}
+
 impl<'a> Writer<'a, '_> {
     pub(super) fn list(&mut self, list: Node<'a>) {
+        if list.tag() == "ul" && holds_sections(list) {
+            return self.block(list);
+        }
         let stated = |node: Node<'_>, name| node.attr(name).and_then(|number| number.trim().parse::<u32>().ok());
         let mut number = (list.tag() == "ol").then(|| stated(list, "start").unwrap_or(1));
         let follows_text = !self.inline.is_empty() || self.paragraph_end == self.blocks.len();
@@ -38,7 +54,7 @@ impl<'a> Writer<'a, '_> {
 
         let mut children = list.children().peekable();
         while let Some(item) = children.next() {
-            if item.tag() != "li" && !item.is_element() || self.notes.is_definition(item) {
+            if !item.is_element() || self.notes.is_definition(item) {
                 self.node(item);
                 continue;
             }

@@ -15,32 +15,38 @@ pub struct Formula {
 impl Formula {
     /// The formula that `node` shows, if it is the element around all of its renderings.
     pub fn of(node: Node<'_>) -> Option<Self> {
-        #[rustfmt::skip]
-        let is_wrapper = |class: &str| matches!(
-            class,
-            "katex" | "katex-display" | "mwe-math-element" | "math" | "arithmatex" | "math-display" | "math-inline"
-        );
         if node.tag() == "script" {
             let is_display = node.attr("type")?.strip_prefix("math/tex")?.contains("display");
             return Self::new(&node.texts().collect::<String>(), is_display);
         }
-        if !matches!(node.tag(), "math" | "mjx-container") && !node.classes().any(is_wrapper) {
-            return None;
+        let is_typeset = |class: &str| matches!(class, "katex" | "katex-display" | "mwe-math-element");
+        if matches!(node.tag(), "math" | "mjx-container") || node.classes().any(is_typeset) {
+            Self::typeset(node)
+        } else if node.classes().any(|class| matches!(class, "math" | "arithmatex")) {
+            Self::written_out(node)
+        } else {
+            None
         }
-        let is_display = node.tag() == "div" || node.classes().any(|class| class.ends_with("display"));
-        if let Some(math) = node.source_nodes().take(8).find(|inner| inner.tag() == "math").or_else(|| assistive(node))
-        {
-            let is_tex = |inner: &Node<'_>| inner.attr("encoding").is_some_and(|kind| kind.ends_with("tex"));
-            let annotation = math.source_nodes().find(is_tex).map(|tex| tex.texts().collect::<String>());
-            let tex = annotation.or_else(|| math.attr("alttext").map(str::to_owned)).unwrap_or_else(|| to_tex(math));
-            return Self::new(&tex, is_display || math.attr("display") == Some("block"));
-        }
+    }
+
+    /// Typesetters add MathML for screen readers, most often with the TeX inside.
+    fn typeset(node: Node<'_>) -> Option<Self> {
+        let math = node.source_nodes().find(|inner| inner.tag() == "math")?;
+        let is_tex = |inner: &Node<'_>| inner.attr("encoding").is_some_and(|kind| kind.ends_with("tex"));
+        let annotation = math.source_nodes().find(is_tex).map(|tex| tex.texts().collect::<String>());
+        let tex = annotation.or_else(|| math.attr("alttext").map(str::to_owned)).unwrap_or_else(|| to_tex(math));
+        Self::new(&tex, node.has_class("katex-display") || math.attr("display") == Some("block"))
+    }
+
+    fn written_out(node: Node<'_>) -> Option<Self> {
         if node.tag() == "img" {
             return Self::new(node.attr("alt")?, false);
         }
         let source: String = node.children().filter_map(Node::as_text).collect();
-        let (range, formula) = find_raw(source.trim(), true, usize::MAX).filter(|(range, _)| range.start == 0)?;
-        (range.end == source.trim().len()).then_some(formula)
+        let source = source.trim();
+        let (open, close) =
+            delimiters(source.as_bytes(), true).or(source.starts_with("\\begin").then_some(("", "")))?;
+        Self::new(source.strip_prefix(open)?.strip_suffix(close)?, !matches!(open, "$" | "\\("))
     }
 
     fn new(tex: &str, is_display: bool) -> Option<Self> {
@@ -57,9 +63,14 @@ impl Formula {
     }
 }
 
-/// MathJax 3 draws a formula first, and puts its MathML last.
-fn assistive(container: Node<'_>) -> Option<Node<'_>> {
-    (container.tag() == "mjx-container").then(|| container.source_nodes().find(|inner| inner.tag() == "math"))?
+fn delimiters(text: &[u8], with_brackets: bool) -> Option<(&'static str, &'static str)> {
+    match text {
+        [b'$', b'$', ..] => Some(("$$", "$$")),
+        [b'$', ..] => Some(("$", "$")),
+        [b'\\', b'(', ..] if with_brackets => Some(("\\(", "\\)")),
+        [b'\\', b'[', ..] if with_brackets => Some(("\\[", "\\]")),
+        _ => None,
+    }
 }
 
 /// TeX is written unescaped. Spaces, which it ignores, keep a reader without math from finding HTML or links in it.
@@ -77,20 +88,10 @@ fn inert(tex: &str) -> String {
 /// The first formula that is written out in `text`. `\(…\)` and `\[…\]` count only `with_brackets`, as on other pages
 /// they are mostly regular expressions.
 pub fn find_in_text(text: &str, with_brackets: bool) -> Option<(Range<usize>, Formula)> {
-    find_raw(text, with_brackets, MAX_RAW_BYTES)
-}
-
-fn find_raw(text: &str, with_brackets: bool, reach: usize) -> Option<(Range<usize>, Formula)> {
     memchr::memchr2_iter(b'$', b'\\', text.as_bytes()).find_map(|start| {
-        let (open, close) = match text.as_bytes()[start..] {
-            [b'$', b'$', ..] => ("$$", "$$"),
-            [b'$', ..] => ("$", "$"),
-            [b'\\', b'(', ..] if with_brackets => ("\\(", "\\)"),
-            [b'\\', b'[', ..] if with_brackets => ("\\[", "\\]"),
-            _ => return None,
-        };
+        let (open, close) = delimiters(&text.as_bytes()[start..], with_brackets)?;
         let rest = &text[start + open.len()..];
-        let rest = &rest[..rest.floor_char_boundary(reach)];
+        let rest = &rest[..rest.floor_char_boundary(MAX_RAW_BYTES)];
         // Stopping at the next opener keeps a page of unclosed ones linear.
         let tex = &rest[..rest.find(open).map_or(rest.len(), |at| at + open.len())];
         let tex = &tex[..tex.find(close)?];

@@ -4,16 +4,17 @@ mod blocks;
 mod callout;
 mod code;
 mod escape;
+mod grid;
 mod heading;
-mod image;
 mod inline;
+mod link;
 mod list;
 mod math;
 mod notes;
 mod table;
 
 use self::blocks::Blocks;
-pub use self::callout::is_callout;
+pub use self::callout::{is_callout, is_title};
 pub use self::code::{is_code_block, is_gutter};
 use self::escape::Place;
 use self::inline::{EMPHASIS, Gap, Inline, STRONG, STRUCK, SUBSCRIPT, SUPERSCRIPT, Style};
@@ -55,9 +56,11 @@ pub fn write<'a>(
         is_after_marker: false,
         list_end: ListEnd::default(),
         paragraph_end: 0,
-        cell_bytes: 0,
+        held_bytes: 0,
+        root: 0,
     };
     for root in &content.roots {
+        writer.root = root.index();
         writer.node(*root);
         writer.end_block();
     }
@@ -66,6 +69,15 @@ pub fn write<'a>(
         return Err(ExtractError::TooLarge(message));
     }
     Ok(Written { markdown: writer.blocks.finish(), heading_ids: writer.heading_ids })
+}
+
+/// Classes of words that a style sheet sets apart from their neighbours.
+fn is_badge(class: &str) -> bool {
+    matches!(class, "badge" | "chip" | "pill" | "mlabel" | "classifier")
+}
+
+fn is_break(node: Node<'_>) -> bool {
+    node.is_block() || node.tag() == "br"
 }
 
 struct Writer<'a, 'w> {
@@ -87,12 +99,15 @@ struct Writer<'a, 'w> {
     list_end: ListEnd,
     /// The offset at which the last paragraph ended.
     paragraph_end: usize,
-    cell_bytes: usize,
+    /// The size of the URLs and cells that were made before their block was written.
+    held_bytes: usize,
+    /// The index of the root that is being written.
+    root: usize,
 }
 
 impl<'a> Writer<'a, '_> {
     fn is_full(&self) -> bool {
-        self.blocks.len().max(self.cell_bytes) > MAX_MARKDOWN_BYTES
+        self.blocks.len().max(self.held_bytes) > MAX_MARKDOWN_BYTES
     }
 
     fn node(&mut self, node: Node<'a>) {
@@ -110,6 +125,7 @@ impl<'a> Writer<'a, '_> {
             return self.code_block(node);
         }
         match node.tag() {
+            "span" if node.classes().any(is_badge) => self.spaced(node),
             "span" => self.children(node),
             "script" => {}
             "a" => self.link(node),
@@ -126,8 +142,9 @@ impl<'a> Writer<'a, '_> {
             "hr" => self.rule(),
             "ul" | "ol" | "menu" | "dir" => self.list(node),
             "dt" => self.term(node),
-            "table" => self.table(node),
-            "td" | "th" if self.place != Place::Paragraph => self.spaced(node),
+            _ if grid::is_table(node) => self.table(node),
+            // Outside a grid, a row of plain cells is one line.
+            "td" | "th" if self.place != Place::Paragraph || !node.children().any(is_break) => self.spaced(node),
             "button" | "label" if !callout::is_title(node) => self.spaced(node),
             "summary" | "legend" if !node.descendants().any(|inner| inner.heading_level().is_some()) => {
                 self.label(node)
@@ -138,8 +155,7 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn other(&mut self, node: Node<'a>) {
-        let stated_level = || node.attr("aria-level")?.parse().ok().filter(|level| (1..=6).contains(level));
-        if let Some(level) = node.heading_level().or_else(|| stated_level().filter(|_| node.role() == "heading")) {
+        if let Some(level) = heading::level(node) {
             self.heading(node, level);
         } else if let Some(label) = self.notes.definition(node).filter(|_| self.place == Place::Paragraph) {
             let marker = format!("[^{label}]: ");
@@ -151,7 +167,7 @@ impl<'a> Writer<'a, '_> {
             self.blocks.close();
         } else if callout::is_title(node) {
             self.label(node);
-        } else if is_callout(node) && !self.content.roots.contains(&node) {
+        } else if is_callout(node) && node.index() != self.root {
             self.quote(node);
         } else if node.is_block() {
             self.block(node);
@@ -230,27 +246,6 @@ impl<'a> Writer<'a, '_> {
         self.end_block();
         self.inline.text(text, &Style { marks: STRONG, ..Style::default() });
         self.end_block();
-    }
-
-    fn link(&mut self, link: Node<'a>) {
-        if let Some(label) = self.notes.mark(link) {
-            return self.inline.verbatim(&format!("[^{label}]"), &Style::default());
-        }
-        let is_wanted = |href: &&str| {
-            let is_self_link = self.place == Place::Heading && href.starts_with('#');
-            self.options.preserve_links && !self.is_signature() && !is_self_link && *href != "#"
-        };
-        match link.attr("href").filter(is_wanted).and_then(|href| self.resolver.resolve(href)) {
-            Some((target, fragment)) => {
-                self.styled(link, |style| style.link = Some(escape::destination(&target, fragment).into()));
-            }
-            None => self.children(link),
-        }
-    }
-
-    /// A signature reads better as one code span than cut up by a link for each type.
-    fn is_signature(&self) -> bool {
-        self.style.is_code && (self.place == Place::Heading || self.style.marks & STRONG != 0)
     }
 
     fn quote(&mut self, node: Node<'a>) {

@@ -49,13 +49,17 @@ impl Notes {
         for mark in marks.into_iter().filter(|mark| !linked.contains(&mark.attr("href"))) {
             let note = mark.attr("href").and_then(|href| targets.get(&href[1..]));
             let Some(note) = note.filter(|note| !note.contains(mark)) else { continue };
+            let number = notes.definitions.len() + 1;
             let label = notes.definitions.entry(note.index()).or_insert_with(|| {
                 let mut label: String = mark.line(20).chars().filter(|c| c.is_alphanumeric()).collect();
                 if label.is_empty() || !taken.insert(label.to_lowercase()) {
-                    label = format!("note-{}", note.index());
+                    label = format!("note-{number}");
                 }
+                let is_mark =
+                    |id: &str| [mark].into_iter().chain(mark.parent()).any(|node| node.attr("id") == Some(id));
                 let links_back = |node: &Node<'_>| {
-                    BACKLINKS.matches(*node) || node.attr("href").is_some_and(|to| to.get(1..) == mark.attr("id"))
+                    BACKLINKS.matches(*node)
+                        || node.attr("href").and_then(|to| to.strip_prefix('#')).is_some_and(is_mark)
                 };
                 note.descendants().filter(links_back).for_each(Node::remove);
                 label

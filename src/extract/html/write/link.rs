@@ -1,15 +1,31 @@
-//! Images, by the URL that a lazy loader would fetch.
+//! Links, and images by the URL that a lazy loader would fetch.
 
 use super::Writer;
 use super::escape::{Place, destination};
-use super::inline::{Inline, Style};
+use super::inline::{Inline, STRONG, Style};
 use crate::extract::html::dom::Node;
 
 /// Where lazy loaders keep the real URL while `src` holds a placeholder.
-const SOURCES: [&str; 6] = ["data-src", "data-lazy-src", "data-original", "data-lazy", "data-url", "src"];
+const SOURCES: [&str; 5] = ["data-src", "data-lazy-src", "data-original", "data-lazy", "src"];
 const SOURCE_SETS: [&str; 3] = ["data-srcset", "data-lazy-srcset", "srcset"];
 
 impl<'a> Writer<'a, '_> {
+    pub(super) fn link(&mut self, link: Node<'a>) {
+        if let Some(label) = self.notes.mark(link) {
+            return self.inline.verbatim(&format!("[^{label}]"), &Style::default());
+        }
+        // A signature reads better as one code span than cut up by a link for each type.
+        let in_signature = self.style.is_code && (self.place == Place::Heading || self.style.marks & STRONG != 0);
+        let is_wanted = |href: &&str| {
+            let is_self_link = self.place == Place::Heading && href.starts_with('#');
+            self.options.preserve_links && !in_signature && !is_self_link && !matches!(*href, "" | "#")
+        };
+        match link.attr("href").filter(is_wanted).and_then(|href| self.destination(href)) {
+            Some(destination) => self.styled(link, |style| style.link = Some(destination.into())),
+            None => self.children(link),
+        }
+    }
+
     pub(super) fn image(&mut self, image: Node<'a>) {
         let alt = image.attr("alt").unwrap_or("");
         let is_pixel = ["width", "height"].iter().any(|side| matches!(image.attr(side), Some("0" | "1")));
@@ -18,17 +34,21 @@ impl<'a> Writer<'a, '_> {
         } else if is_pixel {
             return;
         }
-        let url = sources(image).find_map(|source| self.resolver.resolve(source));
-        let url = url.map(|(target, fragment)| destination(&target, fragment));
+        let url = sources(image).find_map(|source| self.destination(source));
         if url.is_none() && alt.trim().is_empty() {
             return;
         }
-        let mut markdown = "![".to_owned();
-        let mut label = Inline::default();
+        let (mut label, mut markdown) = (Inline::default(), "![".to_owned());
         label.text(alt, &Style::default());
         label.take(Place::Label, &mut markdown);
         markdown.extend(["](", url.as_deref().unwrap_or(""), ")"]);
         self.inline.verbatim(&markdown, &self.style);
+    }
+
+    fn destination(&mut self, reference: &'a str) -> Option<String> {
+        let (target, fragment) = self.resolver.resolve(reference)?;
+        self.held_bytes += target.len();
+        Some(destination(&target, fragment))
     }
 }
 
