@@ -13,6 +13,9 @@ pub enum Error {
     /// The state file could not be read or written.
     #[error("the state file failed: {0}. Check the disk's free space and permissions, then run the same command again")]
     State(String),
+    /// A service that the run needs, such as S3 or Apify's API, failed.
+    #[error("{0}")]
+    Service(String),
     /// An output could not be written.
     #[error("cannot write {}: {source}. Check the disk's free space and permissions, then run the same command again", path.display())]
     Output {

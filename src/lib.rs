@@ -25,6 +25,8 @@
 //! # Ok::<(), sitemill::ExtractError>(())
 //! ```
 
+mod actor;
+mod apify;
 mod chunk;
 #[doc(hidden)]
 pub mod cli;

@@ -1,7 +1,7 @@
 //! `sitemill crawl`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::flags::{InputFlags, Selection};
@@ -10,7 +10,6 @@ use super::{Exit, stdout_error, stop_on_signal, summary};
 use crate::crawl::{Control, crawl};
 use crate::error::Result;
 use crate::input::fields::Field;
-use crate::record::StopReason;
 
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
@@ -48,17 +47,14 @@ impl Selection for Everything {
 pub async fn run(arguments: Arguments) -> Result<Exit> {
     let job = arguments.flags.job(arguments.starts)?;
     let job = if arguments.offline { job.offline() } else { job };
-    let folder = arguments.out.unwrap_or_else(|| job.default_folder());
+    let folder = arguments.out.unwrap_or_else(|| Path::new("out").join(job.folder_name()));
     let terminal = Arc::new(Terminal::new());
     let control = Control::observed_by(terminal.clone());
     stop_on_signal(&control);
     let result = crawl(&job, &folder, &control).await;
     terminal.clear();
     let result = result?;
-    write!(std::io::stdout(), "{}", harmless(&summary::describe(&result, &folder))).map_err(stdout_error)?;
-    Ok(match result.stop_reason {
-        StopReason::Interrupted => Exit::Interrupted,
-        _ if result.found_nothing() => Exit::Failed,
-        _ => Exit::Finished,
-    })
+    write!(std::io::stdout(), "{}", harmless(&summary::describe(&result, &folder.display().to_string())))
+        .map_err(stdout_error)?;
+    Ok(Exit::of(&result))
 }

@@ -4,8 +4,9 @@ mod crawl;
 mod extract;
 mod flags;
 mod map;
-mod summary;
-mod terminal;
+mod run;
+pub(crate) mod summary;
+pub(crate) mod terminal;
 
 use std::io;
 use std::process::ExitCode;
@@ -14,6 +15,7 @@ use clap::{Parser, Subcommand};
 
 use crate::crawl::Control;
 use crate::error::Error;
+use crate::record::{StopReason, Summary};
 
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
@@ -38,6 +40,8 @@ enum Command {
     Extract(extract::Arguments),
     /// List the URLs in a site's sitemaps
     Map(map::Arguments),
+    /// Run as an Apify Actor, on the platform or on local Actor storage
+    Run(run::Arguments),
 }
 
 /// How a command ends.
@@ -49,6 +53,16 @@ pub(crate) enum Exit {
     Interrupted = 130,
 }
 
+impl Exit {
+    pub(crate) fn of(summary: &Summary) -> Self {
+        match summary.stop_reason {
+            StopReason::Interrupted => Self::Interrupted,
+            _ if summary.found_nothing() || !summary.failures.is_empty() => Self::Failed,
+            _ => Self::Finished,
+        }
+    }
+}
+
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
@@ -58,6 +72,7 @@ pub fn main() -> ExitCode {
             Command::Crawl(arguments) => crawl::run(arguments).await,
             Command::Extract(arguments) => extract::run(arguments).await,
             Command::Map(arguments) => map::run(arguments).await,
+            Command::Run(arguments) => run::run(arguments).await,
         }
     });
     // A name look-up that hangs must not hold up the exit.

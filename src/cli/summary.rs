@@ -1,12 +1,11 @@
 //! The closing words of a run: what was stored, what was not and why, why it stopped, and where the files are.
 
-use std::path::Path;
-
 use indicatif::HumanCount;
 
-use crate::record::{RunKind, SiteSummary, StopReason, Summary};
+use crate::record::{Counts, RunKind, SiteSummary, StopReason, Summary};
 
-pub fn describe(summary: &Summary, folder: &Path) -> String {
+/// `place` says where the files are.
+pub fn describe(summary: &Summary, place: &str) -> String {
     let Summary { counts, changes, .. } = summary;
     let mut lines = Vec::new();
     let mut add = |label: &str, rows: Vec<String>| {
@@ -55,19 +54,31 @@ pub fn describe(summary: &Summary, folder: &Path) -> String {
         "Issues",
         summary.issues_by_type.iter().map(|(kind, n)| format!("{n} {}: {}", kind.name(), kind.meaning())).collect(),
     );
-    let reason = match summary.stop_reason {
+    add("Stopped", vec![format!("after {:.1} s: {}", summary.timings.seconds, reason(summary))]);
+    add("Failed", summary.failures.clone());
+    add("Note", summary.hints.clone());
+    add("Files", [place.to_owned(), summary.files.join(", ")].into_iter().filter(|row| !row.is_empty()).collect());
+    lines.concat()
+}
+
+/// The result in one line.
+pub fn headline(summary: &Summary) -> String {
+    let Counts { pages, chunks, issues, sitemap_urls, .. } = summary.counts;
+    let stored = match sitemap_urls {
+        0 => format!("{}, {}", count(pages, "page"), count(chunks, "chunk")),
+        _ => count(sitemap_urls, "URL"),
+    };
+    let trouble = summary.failures.first().or(summary.hints.first().filter(|_| summary.found_nothing()));
+    format!("{stored}, {}: {}", count(issues, "issue"), trouble.map_or(reason(summary), String::as_str))
+}
+
+fn reason(summary: &Summary) -> &'static str {
+    match summary.stop_reason {
         StopReason::Completed => "nothing in scope was left",
         StopReason::PageLimit => "the page limit was reached",
         StopReason::TimeLimit => "the time ran out; run the same command to carry on",
         StopReason::Interrupted => "interrupted; run the same command to carry on",
-    };
-    add("Stopped", vec![format!("after {:.1} s: {reason}", summary.timings.seconds)]);
-    add("Note", summary.hints.clone());
-    add(
-        "Files",
-        [folder.display().to_string(), summary.files.join(", ")].into_iter().filter(|row| !row.is_empty()).collect(),
-    );
-    lines.concat()
+    }
 }
 
 pub fn describe_site(site: &SiteSummary) -> String {

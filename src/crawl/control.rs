@@ -13,6 +13,9 @@ pub trait Observer: Send + Sync {
 
     /// How far the run is, several times a second.
     fn progress(&self, _progress: &Progress) {}
+
+    /// How far a step other than the crawl is, such as a download or embedding.
+    fn step(&self, _what: &str, _done: u64, _total: u64) {}
 }
 
 /// How far a run is.
@@ -49,6 +52,10 @@ impl Control {
 
     pub(crate) fn notice(&self, message: impl AsRef<str>) {
         self.observer.iter().for_each(|observer| observer.notice(message.as_ref()));
+    }
+
+    pub(crate) fn step(&self, what: &str, done: u64, total: u64) {
+        self.observer.iter().for_each(|observer| observer.step(what, done, total));
     }
 
     pub(crate) fn report(&self, progress: &Progress) {

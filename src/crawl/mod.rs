@@ -4,6 +4,7 @@
 mod arrivals;
 mod build;
 mod control;
+
 mod frontier;
 mod hints;
 mod inventory;
@@ -21,21 +22,37 @@ mod single;
 mod traps;
 mod walk;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use control::{Control, Observer, Progress};
 pub use roots::start_urls;
 pub use single::{page_from_bytes, page_from_start};
 
 use crate::error::Result;
+use crate::export::s3;
 use crate::input::{Job, Records};
-use crate::record::Summary;
+use crate::record::{StopReason, Summary};
 
 /// Runs `job` into `folder`. An unfinished crawl there is resumed, and a finished one refreshed.
 ///
 /// It needs a multi-threaded Tokio runtime. To end it early, use [`Control::stop`] and await the result.
 pub async fn crawl(job: &Job, folder: &Path, control: &Control) -> Result<Summary> {
-    let (job, folder, control) = (job.clone(), folder.to_owned(), control.clone());
+    let mut summary = into_folder(job.clone(), folder.to_owned(), control.clone()).await?;
+    // A run without its state, as in a fresh container, must not answer an outage by emptying the bucket's files.
+    let has_records = summary.counts.pages + summary.counts.sitemap_urls > 0;
+    if let Some(location) =
+        job.output.s3.as_ref().filter(|_| has_records && summary.stop_reason != StopReason::Interrupted)
+    {
+        match control.stop.run_until_cancelled(s3::upload_exports(location, folder, &summary)).await {
+            Some(Ok(())) => control.notice(format!("Uploaded the files to {location}")),
+            Some(Err(error)) => summary.failures.push(error.to_string()),
+            None => summary.stop_reason = StopReason::Interrupted,
+        }
+    }
+    Ok(summary)
+}
+
+async fn into_folder(job: Job, folder: PathBuf, control: Control) -> Result<Summary> {
     // SQLite blocks, so one thread of its own drives the run.
     let driver = tokio::task::spawn_blocking(move || match job.output.records {
         Records::Sitemap => inventory::run(&job, &folder, &control),

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
 use tokio::runtime::Handle;
 use url::Url;
 
@@ -25,22 +24,11 @@ use crate::export::Exports;
 use crate::fetch::local;
 use crate::input::{Job, Start};
 use crate::record::{Issue, RunKind, StopReason, Summary, Timings};
-use crate::state::{STATE_FILE, State};
+use crate::state::{History, STATE_FILE, State};
 use crate::{dates, identity};
 
 /// More folders than this are counted rather than named.
 const MOST_FOLDERS_SHOWN: usize = 5;
-
-/// How far the folder's runs have come.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct History {
-    generation: u32,
-    /// Whether that generation was seen through.
-    is_finished: bool,
-    walk: u32,
-    /// The walk that the exports show.
-    published_walk: Option<u32>,
-}
 
 /// Times a run.
 pub struct Clock(Instant, String);
@@ -81,7 +69,7 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
 
     // Half a walk is worth showing only where it replaces nothing.
     let is_interrupted = walked.stop_reason == StopReason::Interrupted;
-    if is_interrupted && history.published_walk.is_some() {
+    if is_interrupted && history.published_walk > 0 {
         summary.counts.pages = pages_so_far;
         summary.timings = clock.timings();
         return Ok(summary);
@@ -92,12 +80,12 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     exports.finish(&mut summary)?;
     if !is_interrupted {
         state.publish(history.walk)?;
-        history.published_walk = Some(history.walk);
+        history.published_walk = history.walk;
         if !job.offline && walked.stop_reason != StopReason::TimeLimit {
             history.is_finished = true;
             state.forget_unused(history.generation)?;
         }
-        state.set_setting("history", &history)?;
+        state.set_history(history)?;
         state.checkpoint()?;
     }
     Ok(summary)
@@ -118,7 +106,8 @@ pub fn claim(job: &Job, folder: &Path) -> Result<State> {
         ));
     }
     if job.curate.remove_pii && is_in_use && state.setting("redacted")? != Some(true) {
-        return refuse("was crawled without removePII, so it may hold personal data; choose another --out".to_owned());
+        let fix = "start a new crawl, under another --out or sourceId, and delete this one";
+        return refuse(format!("was crawled without removePII, so it may hold personal data; {fix}"));
     }
     state.set_setting("source", &job.source_id)?;
     state.set_setting("redacted", &job.curate.remove_pii)?;
@@ -126,19 +115,18 @@ pub fn claim(job: &Job, folder: &Path) -> Result<State> {
 }
 
 fn begin(job: &Job, state: &State) -> Result<(History, RunKind)> {
-    let earlier: Option<History> = state.setting("history")?;
-    let run = match earlier {
+    let mut history = state.history()?;
+    let run = match history {
         _ if job.offline => RunKind::Offline,
-        Some(history) if !history.is_finished => RunKind::Resumed,
-        Some(_) if state.has_documents()? => RunKind::Refresh,
+        History { generation: 1.., is_finished: false, .. } => RunKind::Resumed,
+        _ if state.has_documents()? => RunKind::Refresh,
         _ => RunKind::First,
     };
-    let mut history = earlier.unwrap_or_default();
     history.walk += 1;
     if matches!(run, RunKind::First | RunKind::Refresh) {
         (history.generation, history.is_finished) = (history.generation + 1, false);
     }
-    state.set_setting("history", &history)?;
+    state.set_history(history)?;
     state.clear_findings()?;
     state.checkpoint()?;
     Ok((history, run))

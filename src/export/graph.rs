@@ -3,11 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::error::Result;
-use crate::record::{Edge, EdgeType};
+use crate::record::{Edge, EdgeType, MOST_REFERRERS};
 use crate::state::State;
-
-/// A menu links every page to every other. The first referrers say all that the rest would.
-const MOST_REFERRERS: usize = 50;
 
 #[derive(Default)]
 pub struct Graph {

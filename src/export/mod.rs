@@ -1,19 +1,23 @@
 //! The files of a crawl's folder. All derive from the state, and none replaces its forerunner until all are whole.
 
 mod graph;
+mod listing;
 mod records;
+#[cfg_attr(not(feature = "aws"), path = "s3_absent.rs")]
+pub mod s3;
 mod staged;
 mod tally;
 
 use std::path::{Path, PathBuf};
 
+pub use self::listing::{content_type, files_of};
 use self::staged::{Sealed, StagedFile};
 use crate::error::{Error, Result};
 use crate::input::Job;
 use crate::record::Summary;
 use crate::state::State;
 
-const SUMMARY_FILE: &str = "OUTPUT.json";
+pub const SUMMARY_FILE: &str = "OUTPUT.json";
 
 /// Files that are written and not yet in place.
 pub struct Exports {

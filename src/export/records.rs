@@ -7,7 +7,7 @@ use super::staged::StagedFile;
 use super::{Exports, tally};
 use crate::error::Result;
 use crate::input::{OutputOptions, Records};
-use crate::record::{ChunkPlace, PageGraph, Summary};
+use crate::record::{PageGraph, Summary};
 use crate::state::{PageRow, State, StoredChunk, blob};
 
 pub fn write(
@@ -65,14 +65,7 @@ fn write_page(
 }
 
 fn write_chunks(file: &mut StagedFile, options: &OutputOptions, page: &PageRow, chunks: &[StoredChunk]) -> Result<()> {
-    let id_at = |index: Option<usize>| Some(chunks.get(index?)?.id);
-    for (index, chunk) in chunks.iter().enumerate() {
-        let place = ChunkPlace {
-            url: page.place.url.clone(),
-            chunk_index: index,
-            previous_chunk_id: id_at(index.checked_sub(1)),
-            next_chunk_id: id_at(Some(index + 1)),
-        };
+    for (place, chunk) in page.place_chunks(chunks) {
         file.write_joined(&[blob::to_json(&place).as_bytes(), &selected(blob::decompress(&chunk.content)?, options)?])?;
     }
     Ok(())

@@ -8,9 +8,10 @@ mod guard;
 mod http;
 pub mod local;
 mod politeness;
-mod retry;
+pub mod retry;
 mod transport;
 
 pub use download::{Download, PageBody, Prefix, SpooledBody};
 pub use failure::Failure;
+pub use guard::Guard;
 pub use http::{Http, MAX_REDIRECTS, Reply, Validators, header_text};

@@ -38,6 +38,10 @@ impl Environment {
         self.is_on("SITEMILL_ALLOW_PRIVATE")
     }
 
+    pub(crate) fn is_hosted(&self) -> bool {
+        self.hosted
+    }
+
     /// Whether the input may name private addresses and local files.
     pub(crate) fn trusts_input(&self) -> bool {
         !self.hosted || self.allows_private()

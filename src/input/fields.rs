@@ -161,11 +161,11 @@ pub const FIELDS: &[Field] = &[
     Field::new(Output, "outputFormats", Choices(&["json", "markdown", "plain", "llms"]), "Also write a Markdown or text file a page, or llms.txt")
         .alias(&["outputFormat"]).flag("output-format"),
     Field::new(Output, "includeMetadata", Switch(true), "Write `metadata` in records, and front matter in Markdown files").flag("metadata"),
+    Field::new(Output, "s3Uri", Text, "Also upload the files to `s3://bucket/prefix/`").flag("s3-uri"),
 ];
 
 /// Fields of the input contract whose feature is not in this build. They are named in a warning.
 pub const NOT_BUILT: &[&str] = &[
-    "s3Uri",
     "qdrantUrl",
     "qdrantApiKey",
     "qdrantCollectionName",

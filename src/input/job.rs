@@ -1,12 +1,11 @@
 //! A checked job, grouped by stage. Types that hold secrets have no `Debug`.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use reqwest::header::{HeaderMap, HeaderValue};
 use url::Url;
 
-use super::{Environment, Patterns, Start};
+use super::{Environment, Patterns, S3Location, Start};
 use crate::chunk::ChunkOptions;
 use crate::extract::ExtractOptions;
 
@@ -43,8 +42,8 @@ impl Job {
         Self { offline: true, ..self }
     }
 
-    /// A folder under `out/`, named after the source.
-    pub(crate) fn default_folder(&self) -> PathBuf {
+    /// A name for the source that any file system takes.
+    pub(crate) fn folder_name(&self) -> String {
         /// Enough to tell sources apart, and far from any limit on a name.
         const LONGEST_NAME: usize = 60;
         let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '.';
@@ -58,7 +57,7 @@ impl Job {
         let name: String = whole.trim_matches('.').chars().take(LONGEST_NAME).collect();
         let is_distinct = !is_path && name == whole && !name.is_empty();
         let hash = xxhash_rust::xxh3::xxh3_64(self.source_id.as_bytes()) >> 40;
-        PathBuf::from("out").join(if is_distinct { name } else { format!("{name}-{hash:06x}") })
+        if is_distinct { name } else { format!("{name}-{hash:06x}") }
     }
 }
 
@@ -149,6 +148,7 @@ pub struct OutputOptions {
     pub text_files: bool,
     pub llms_files: bool,
     pub include_metadata: bool,
+    pub s3: Option<S3Location>,
 }
 
 impl OutputOptions {

@@ -5,15 +5,19 @@ pub(crate) mod fields;
 mod job;
 mod network;
 mod patterns;
+#[cfg(test)]
+pub(crate) mod reference;
 mod resolve;
+mod s3;
 mod starts;
-mod values;
+pub(crate) mod values;
 
 use serde_json::{Map, Value};
 
 pub use environment::Environment;
 pub use job::*;
 pub use patterns::Patterns;
+pub use s3::S3Location;
 pub use starts::{Start, parse_location};
 
 use crate::decode::decode;
@@ -42,6 +46,10 @@ impl Input {
         }
         self.0.insert(name.to_owned(), value.into());
         self
+    }
+
+    pub(crate) fn fields_mut(&mut self) -> &mut Map<String, Value> {
+        &mut self.0
     }
 }
 

@@ -193,6 +193,7 @@ fn output(values: &Values) -> Result<OutputOptions> {
         text_files: has("plain"),
         llms_files: has("llms"),
         include_metadata: values.switch("includeMetadata"),
+        s3: values.text("s3Uri").as_deref().map(S3Location::parse).transpose()?,
     })
 }
 

@@ -7,6 +7,9 @@ use super::{CodeBlock, Heading, Metadata, Table};
 use crate::curate::pii::PiiType;
 use crate::curate::quality::Quality;
 
+/// A menu links every page to every other. The first referrers say all that the rest would.
+pub(crate) const MOST_REFERRERS: usize = 50;
+
 /// A line of `pages.jsonl`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -38,6 +38,8 @@ pub struct Summary {
     pub sites: Vec<SiteSummary>,
     /// What a person should know about the result, such as the rule that kept it small.
     pub hints: Vec<String>,
+    /// Destinations that could not be written, each with its cause. The local files are whole.
+    pub failures: Vec<String>,
     /// What this run asked of the network.
     pub traffic: Traffic,
     /// When it ran.

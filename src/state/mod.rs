@@ -4,7 +4,9 @@
 
 pub mod blob;
 mod findings;
+mod history;
 mod pages;
+mod reader;
 mod schema;
 mod visits;
 
@@ -16,7 +18,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use findings::Alias;
+pub use history::History;
 pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, StoredChunk};
+pub use reader::copy_state;
 pub use visits::{Document, Outcome, Stamp, Visit};
 
 use crate::error::{Error, Result};
@@ -27,7 +31,7 @@ const LOCK_FILE: &str = ".lock";
 pub struct State {
     connection: Connection,
     /// The system releases it when the process ends, however that happens.
-    _lock: File,
+    _lock: Option<File>,
 }
 
 impl State {
@@ -45,7 +49,7 @@ impl State {
         })?;
         let connection = schema::open(&folder.join(STATE_FILE))?;
         connection.execute_batch("BEGIN IMMEDIATE")?;
-        Ok(Self { connection, _lock: lock })
+        Ok(Self { connection, _lock: Some(lock) })
     }
 
     /// Makes all that was written so far survive a crash.

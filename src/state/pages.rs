@@ -10,7 +10,7 @@ use super::{State, blob};
 use crate::curate::pii::PiiType;
 use crate::curate::quality::RecommendedAction;
 use crate::error::{Error, Result};
-use crate::record::{Change, ChangeType, EdgeType, Links, PagePlace, Renderer};
+use crate::record::{Change, ChangeType, ChunkPlace, EdgeType, Links, PagePlace, Renderer};
 
 /// The small facts about a page's content, which can be read without unpacking it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,6 +56,17 @@ pub struct PageRow {
     pub facts: Facts,
 }
 
+impl PageRow {
+    /// Each of the page's live `chunks`, with its place among them.
+    pub fn place_chunks<'a>(&self, chunks: &'a [StoredChunk]) -> impl Iterator<Item = (ChunkPlace, &'a StoredChunk)> {
+        let id_at = |index: Option<usize>| Some(chunks.get(index?)?.id);
+        chunks.iter().enumerate().map(move |(index, chunk)| {
+            let (previous_chunk_id, next_chunk_id) = (id_at(index.checked_sub(1)), id_at(Some(index + 1)));
+            (ChunkPlace { url: self.place.url.clone(), chunk_index: index, previous_chunk_id, next_chunk_id }, chunk)
+        })
+    }
+}
+
 /// A page of the last exports.
 pub struct KnownPage {
     pub key: String,
@@ -83,6 +94,15 @@ impl State {
     pub fn each_page(&self, walk: u32, mut take: impl FnMut(PageRow) -> Result<()>) -> Result<()> {
         let sql = format!("SELECT {PAGE_COLUMNS} FROM pages WHERE walk = ? ORDER BY position");
         self.each_row(&sql, [walk], |row| take(page_row(row)?))
+    }
+
+    /// Up to `limit` pages from `position` on, of the one walk that came after `earlier_walk`.
+    pub fn pages_since(&self, earlier_walk: u32, position: usize, limit: usize) -> Result<Vec<PageRow>> {
+        let sql = format!(
+            "SELECT {PAGE_COLUMNS} FROM pages WHERE walk = (SELECT max(walk) FROM pages) AND walk > ? AND position >= ?
+             ORDER BY position LIMIT ?"
+        );
+        self.all_rows(&sql, (earlier_walk, position as i64, limit as i64), page_row)
     }
 
     /// Stores a page's content and chunks in place of any earlier ones. It counts once it is placed.

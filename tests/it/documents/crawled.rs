@@ -15,7 +15,8 @@ fn linked_documents_become_pages_and_unreadable_ones_issues() {
     site.page("/page.pdf", &[]).page("/parts.html", &[]).set("/style", Reply::new("text/css", "p { }"));
     let folder = Folder::crawled(json!({ "startUrls": [site.url("/")] }));
 
-    let expected = ["/", "/manual.pdf", "/manual.docx", "/training.pptx", "/stock.xlsx", "/parts", "/page.pdf", "/parts.html"];
+    let expected =
+        ["/", "/manual.pdf", "/manual.docx", "/training.pptx", "/stock.xlsx", "/parts", "/page.pdf", "/parts.html"];
     assert_eq!(folder.paths(), expected);
     let pdf = folder.page("/manual.pdf");
     assert_eq!(pdf["referrers"], json!([site.url("/")]));
@@ -45,7 +46,9 @@ fn a_folder_gives_each_of_its_documents() {
     let paths = folder.paths();
     let names: Vec<&str> = paths.iter().map(|path| path.split_once("/docs/").unwrap().1).collect();
     assert_eq!(names, ["manual.pdf", "notes/a.txt", "notes/b.md", "stock.xlsx", "training.pptx"]);
-    assert!(matches!(&folder.issues()[..], [issue] if issue.starts_with("unreadable") && issue.ends_with("broken.docx")));
+    assert!(
+        matches!(&folder.issues()[..], [issue] if issue.starts_with("unreadable") && issue.ends_with("broken.docx"))
+    );
 }
 
 #[test]

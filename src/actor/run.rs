@@ -1,0 +1,152 @@
+//! The steps of an Actor run, the same on every storage.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+use tokio_util::sync::CancellationToken;
+
+use super::feed::Feed;
+use super::journal::Journal;
+use super::limits;
+use super::storage::{Storage, key_for};
+use crate::apify::secrets;
+use crate::cli::terminal::harmless;
+use crate::cli::{Exit, summary};
+use crate::crawl::{Control, crawl};
+use crate::error::{Error, Result};
+use crate::export::{SUMMARY_FILE, files_of};
+use crate::input::{Environment, Input, Job};
+use crate::record::{StopReason, Summary};
+use crate::state::State;
+
+const FEED_INTERVAL: Duration = Duration::from_secs(1);
+const STATUS_INTERVAL: Duration = Duration::from_secs(5);
+
+/// A run can be killed without warning. Saving takes at most about a tenth of its time.
+const LEAST_SAVE_INTERVAL: Duration = Duration::from_secs(60);
+const SAVE_INTERVAL_FACTOR: u32 = 10;
+
+const UPLOADS_AT_ONCE: usize = 8;
+
+pub async fn run(
+    storage: &impl Storage,
+    input: Option<Input>,
+    environment: &Environment,
+    journal: &Journal,
+    control: &Control,
+) -> Result<Exit> {
+    let result = work(storage, input, environment, journal, control).await;
+    let status = result.as_ref().map_or_else(|error| format!("Failed: {error}"), |(_, status)| status.clone());
+    journal.note(&status);
+    // After a failure the log is a courtesy, and its own failure must not hide the first.
+    let logged = storage.put_text("RUN_LOG", &journal.close()).await;
+    storage.set_status(&harmless(&status), !control.stop.is_cancelled() || result.is_err()).await;
+    result.and_then(|(exit, _)| logged.map(|()| exit))
+}
+
+/// Returns how the run ends, and that in one line.
+async fn work(
+    storage: &impl Storage,
+    input: Option<Input>,
+    environment: &Environment,
+    journal: &Journal,
+    control: &Control,
+) -> Result<(Exit, String)> {
+    let mut input = match input {
+        Some(input) => input,
+        None => Input::parse(&storage.input().await?)?,
+    };
+    secrets::decrypt(&mut input, environment)?;
+    let mut job = Job::new(&input, environment)?;
+    job.warnings().iter().for_each(|warning| control.notice(format!("warning: {warning}")));
+    let folder = storage.work_folder(&job);
+    storage.restore(&job, &folder).await?;
+    limits::fit(&mut job, storage.affordable_pages()).iter().for_each(|notice| control.notice(notice));
+    if job.scope.max_pages == 0 {
+        return Err(Error::Input("the run's maximum cost pays for no page; raise it".to_owned()));
+    }
+
+    let history = State::open(&folder)?.history()?;
+    if history.is_published() {
+        storage.start_afresh()?;
+    }
+    let mut run =
+        Run { storage, job: &job, folder: &folder, feed: Feed::open(storage, &job.output, history.walk).await? };
+    let (state, crawled) = (State::open_to_read(&folder)?, CancellationToken::new());
+    let crawling = async {
+        let _done = crawled.drop_guard_ref();
+        crawl(&job, &folder, control).await
+    };
+    let feeding = async {
+        let fed = control.stop.run_until_cancelled(run.keep_up(&state, journal, &crawled)).await;
+        fed.transpose().inspect_err(|_| control.stop())
+    };
+    let (summary, fed) = tokio::join!(crawling, feeding);
+
+    let outcome = match (summary, fed) {
+        (Err(error), _) | (_, Err(error)) => Err(error),
+        (Ok(summary), Ok(Some(()))) => control.stop.run_until_cancelled(run.deliver(summary)).await.transpose(),
+        (Ok(_), Ok(None)) => Ok(None),
+    };
+    let Ok(Some(summary)) = outcome else {
+        let saved = run.save_progress(&state).await;
+        outcome.and(saved)?;
+        return Ok((Exit::Interrupted, "Interrupted; the next start carries on".to_owned()));
+    };
+    storage.save(&job, &folder, summary.stop_reason != StopReason::TimeLimit).await?;
+    let description = summary::describe(&summary, "in the default key-value store");
+    journal.note(&format!("\n{description}"));
+    journal.close();
+    // The results are in the storage, whether or not anybody reads this.
+    write!(std::io::stdout(), "{}", harmless(&description)).ok();
+    Ok((Exit::of(&summary), summary::headline(&summary)))
+}
+
+struct Run<'a, S> {
+    storage: &'a S,
+    job: &'a Job,
+    folder: &'a Path,
+    feed: Feed<'a, S>,
+}
+
+impl<S: Storage> Run<'_, S> {
+    /// Sends pages, charges for them, shows the status and saves the state, until the last page has gone out.
+    async fn keep_up(&mut self, state: &State, journal: &Journal, crawled: &CancellationToken) -> Result<()> {
+        let (mut next_status, mut next_save) = (Instant::now(), Instant::now() + LEAST_SAVE_INTERVAL);
+        loop {
+            let was_crawled = crawled.is_cancelled();
+            let sent_some = self.feed.send_pages(state).await?;
+            self.storage.charge_up_to(self.feed.pages).await?;
+            if was_crawled && !sent_some {
+                return Ok(());
+            }
+            let now = Instant::now();
+            if now >= next_status {
+                self.storage.set_status(&journal.status(), false).await;
+                next_status = now + STATUS_INTERVAL;
+            }
+            if now >= next_save {
+                self.save_progress(state).await?;
+                next_save = Instant::now() + LEAST_SAVE_INTERVAL.max(now.elapsed() * SAVE_INTERVAL_FACTOR);
+            }
+            tokio::time::timeout(FEED_INTERVAL, crawled.cancelled()).await.ok();
+        }
+    }
+
+    /// A state whose exports are written is saved only after they are delivered. A start from it would be a refresh,
+    /// which would report none of this run's changes.
+    async fn save_progress(&self, state: &State) -> Result<()> {
+        if state.history()?.is_published() { Ok(()) } else { self.storage.save(self.job, self.folder, false).await }
+    }
+
+    async fn deliver(&mut self, summary: Summary) -> Result<Summary> {
+        self.feed.send_rest(self.folder, &summary.files).await?;
+        let files = files_of(self.folder, &summary)?;
+        let put = async |name: &String| self.storage.put_file(&key_for(name), &self.folder.join(name)).await;
+        stream::iter(&files).map(put).buffer_unordered(UPLOADS_AT_ONCE).try_collect::<()>().await?;
+        put(&SUMMARY_FILE.to_owned()).await?;
+        Ok(summary)
+    }
+}

@@ -1,0 +1,28 @@
+//! Reading the state while a run writes it.
+
+use std::path::Path;
+
+use rusqlite::{Connection, OpenFlags};
+use tempfile::NamedTempFile;
+
+use super::{STATE_FILE, State};
+use crate::error::{Error, Result};
+
+impl State {
+    /// Opens a state that is at the current version, without its lock. Each query sees the last checkpoint.
+    pub fn open_to_read(folder: &Path) -> Result<Self> {
+        let connection = Connection::open_with_flags(folder.join(STATE_FILE), OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        Ok(Self { connection, _lock: None })
+    }
+}
+
+/// The state of `folder` at its last checkpoint, as one file.
+pub async fn copy_state(folder: &Path) -> Result<NamedTempFile> {
+    let folder = folder.to_owned();
+    let copy = move || {
+        let file = NamedTempFile::with_prefix_in(".state-", &folder).map_err(Error::writing(&folder))?;
+        State::open_to_read(&folder)?.connection.execute("VACUUM INTO ?", [file.path().to_string_lossy()])?;
+        Ok(file)
+    };
+    tokio::task::spawn_blocking(copy).await.map_err(|error| Error::State(error.to_string()))?
+}
