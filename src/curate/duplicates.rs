@@ -12,8 +12,10 @@ use crate::record::ChunkContent;
 
 const NEAR_COPY: f64 = 0.8;
 const SHINGLE_WORDS: usize = 5;
-/// The estimate's standard error at the threshold is 0.018, and less for pages with fewer shingles than this.
-const BINS: usize = 512;
+/// The estimate's standard error at the threshold is 0.013, and less for pages with fewer shingles than this.
+const BINS: usize = 1024;
+/// A bin keeps half a byte of its least shingle: for the same memory, more bins help more than more bits.
+const BIN_VALUES: u8 = 15;
 /// A pair at the threshold shares a band 99 times in 100, and a pair at 0.3 once.
 const BANDS: usize = 16;
 const BAND_BINS: usize = 6;
@@ -21,9 +23,9 @@ const BAND_BINS: usize = 6;
 /// still met through the bands of its own text.
 const MAX_BUCKET: usize = 48;
 
-/// For each bin of the hash space, a byte of the least shingle in it, or 0 if it has none.
+/// For each bin of the hash space, a value from the least shingle in it, or 0 if it has none. Two bins share a byte.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Signature(Box<[u8; BINS]>);
+pub(crate) struct Signature(Box<[u8; BINS / 2]>);
 
 impl Signature {
     pub fn of(text: &str) -> Self {
@@ -45,7 +47,9 @@ impl Signature {
         if (1..SHINGLE_WORDS).contains(&count) {
             add(&window);
         }
-        Self(Box::new(least.map(|hash| if hash == u64::MAX { 0 } else { (hash / BINS as u64 % 255) as u8 + 1 })))
+        let value =
+            |hash: u64| if hash == u64::MAX { 0 } else { (hash / BINS as u64 % u64::from(BIN_VALUES)) as u8 + 1 };
+        Self(Box::new(std::array::from_fn(|byte| value(least[2 * byte]) | value(least[2 * byte + 1]) << 4)))
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -57,20 +61,29 @@ impl Signature {
     }
 
     fn similarity(&self, other: &Self) -> f64 {
-        let (mut same, mut used) = (0u16, 0u16);
-        for (&ours, &theirs) in self.0.iter().zip(other.0.iter()) {
-            same += u16::from((ours == theirs) & (ours != 0));
-            used += u16::from(ours | theirs != 0);
+        let (mut same, mut both, mut either) = (0u16, 0u16, 0u16);
+        for half in [0x0F, 0xF0] {
+            for (ours, theirs) in self.0.iter().zip(other.0.iter()).map(|(ours, theirs)| (ours & half, theirs & half)) {
+                same += u16::from((ours == theirs) & (ours != 0));
+                both += u16::from((ours != 0) & (theirs != 0));
+                either += u16::from(ours | theirs != 0);
+            }
         }
-        f64::from(same) / f64::from(used.max(1))
+        // For so many bins that are seen to differ, one more differs and has the same value by chance.
+        let by_chance = f64::from(both - same) / f64::from(BIN_VALUES - 1);
+        (f64::from(same) - by_chance) / f64::from(either.max(1))
+    }
+
+    fn value(&self, bin: usize) -> u8 {
+        self.0[bin / 2] >> (bin % 2 * 4) & 0x0F
     }
 
     /// A band is the first filled bins from its own place on, so that a short page has whole bands too.
     fn band_key(&self, band: usize) -> u32 {
-        let bins = (0..BINS).map(|step| (band * BINS / BANDS + step) % BINS).filter(|&bin| self.0[bin] != 0);
+        let bins = (0..BINS).map(|step| (band * BINS / BANDS + step) % BINS).filter(|&bin| self.value(bin) != 0);
         let mut bytes = [0; 2 * BAND_BINS];
         for (pair, bin) in bytes.chunks_exact_mut(2).zip(bins) {
-            pair.copy_from_slice(&[bin as u8, self.0[bin]]);
+            pair.copy_from_slice(&[bin as u8, self.value(bin)]);
         }
         xxh3_64(&bytes) as u32
     }

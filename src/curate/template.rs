@@ -30,9 +30,7 @@ static WARNING: LazyLock<Regex> = LazyLock::new(|| {
 });
 /// What furniture says wherever on the page it is.
 static FURNITURE: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"(?i-u)was this \w+ (?:helpful|useful)|edit this page|(?:our|the) newsletter|uses? cookies|all rights reserved",
-    )
+    pattern(r"(?i-u)was this \w+ (?:helpful|useful)|edit this page|our newsletter|uses? cookies|all rights reserved")
 });
 static YEAR: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?-u)\b(?:19|20)\d\d\b"));
 static DATE_PART: LazyLock<Regex> = LazyLock::new(|| {
@@ -120,7 +118,7 @@ fn undated(text: &str) -> Cow<'_, str> {
 }
 
 /// The common paragraphs of a page that are no part of what it says.
-fn furniture<'a>(layout: &'a Layout, is_common: impl Fn(&str) -> bool) -> Vec<&'a str> {
+fn furniture(layout: &Layout, is_common: impl Fn(&str) -> bool) -> Vec<&str> {
     let blocks = &layout.blocks;
     let text = |index: usize| &layout.text[blocks[index].text.clone()];
     let is_heading = |index: usize| matches!(blocks[index].kind, Kind::Heading(_));
@@ -206,9 +204,7 @@ mod tests {
     #[test]
     fn the_stock_description_of_an_entry_is_content() {
         let entries = |page, own| {
-            format!(
-                "# Type\n\n{own}\n\n## show{page}\n\nFormats the value as text.\n\n## into\n\nPerforms the usual conversion."
-            )
+            format!("# Type\n\n{own}\n\n## show{page}\n\nFormats the value.\n\n## into\n\nConverts it to another.")
         };
         assert_eq!(Template::learn(&site(8, entries)), Template::default());
     }

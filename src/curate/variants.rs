@@ -18,8 +18,8 @@ const DOCS_FOLDERS: [&str; 4] = ["docs", "doc", "documentation", "manual"];
 const PLAIN_LANGUAGES: &str = "en de fr es pt ja ko zh ru nl sv tr";
 /// Codes that are also words, countries or file types (`it`, `uk`, `pl`), and so need a region after them.
 const OTHER_LANGUAGES: &str = "ar bg bn ca cs da el et fa fi he hi hr hu id it lt lv ms nb no pl ro sk sl sr th uk vi";
-const REGIONS: &str = "419 ae ar at au bd be bg br ca ch cl cn co cz de dk ee eg es fi fr gb gr hans hant hk hr hu id ie il \
-                       in ir it jp kr lt lv mx my nl no nz ph pl pt ro rs ru sa se sg si sk th tr tw ua uk us vn za";
+const REGIONS: &str = "419 ae ar at au bd be bg br ca ch cl cn co cz de dk ee eg es fi fr gb gr hans hant hk hr hu id \
+                       ie il in ir it jp kr lt lv mx my nl no nz ph pl pt ro rs ru sa se sg si sk th tr tw ua uk us vn za";
 /// A locale stands this early in a path, as in `/product/docs/de/`.
 const LOCALE_DEPTH: usize = 3;
 

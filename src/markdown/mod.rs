@@ -59,7 +59,7 @@ mod tests {
 
     #[test]
     fn raw_html_gives_its_text() {
-        let markdown = "<div class=\"a\">\n<!-- not > this -->\n<p>One &amp; <b>two</b></p><p>3 < 4</p>\n<script>x()</script></div>";
+        let markdown = "<div>\n<!-- a > b -->\n<p>One &amp; <b>two</b></p><p>3 < 4</p>\n<script>x()</script></div>";
         assert_eq!(to_text(markdown).split_whitespace().collect::<Vec<_>>(), ["One", "&", "two", "3", "<", "4"]);
     }
 

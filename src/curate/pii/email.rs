@@ -51,9 +51,10 @@ const NOT_TOP_LEVEL: [&str; 33] = [
 const NOBODY: [&str; 9] = ["password", "git", "noreply", "no-reply", "username", "you", "yourname", "your.name", "foo"];
 
 static EXAMPLE_DOMAIN: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(
-        r"(?:^|\.)(?:example|(?:your|my|some|other)-?(?:domain|company|host|site|server|org|organi[sz]ation|app)|domain|host|hostname|foo|bar)\.(?:co\.)?[a-z]+$",
-    )
+    pattern(concat!(
+        r"(?:^|\.)(?:example|(?:your|my|some|other)-?(?:domain|company|host|site|server|org|organi[sz]ation|app)",
+        r"|domain|host|hostname|foo|bar)\.(?:co\.)?[a-z]+$"
+    ))
 });
 
 pub(super) fn find(text: &str, found: &mut Vec<Finding>) {

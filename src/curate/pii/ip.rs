@@ -40,7 +40,9 @@ pub(super) fn find_v4(text: &Text<'_>, number: Range<usize>, found: &mut Vec<Fin
         let range = number.start + dotted.start()..number.start + dotted.end();
         let Some(address) = dotted.as_str().parse().ok().filter(is_public) else { continue };
         let (before, after) = (&text.all.as_bytes()[..range.start], &text.all.as_bytes()[range.end..]);
-        let in_name = matches!(before, [.., b'a'..=b'z' | b'A'..=b'Z'] | [.., b'a'..=b'z' | b'A'..=b'Z', b'-' | b'_'] | [.., b'=' | b'>' | b'~', b'='])
+        let stem = before.strip_suffix(b"-").or(before.strip_suffix(b"_")).unwrap_or(before);
+        let in_name = stem.last().is_some_and(u8::is_ascii_alphabetic)
+            || matches!(before, [.., b'=' | b'>' | b'~', b'='])
             || matches!(after, [b'a'..=b'z' | b'A'..=b'Z', ..] | [b'.' | b'-', b'a'..=b'z', ..]);
         let label = text.label(range.start);
         // Sections and versions count from zero or one, so most of their parts are small.

@@ -84,19 +84,33 @@ pub(crate) fn find(text: &str) -> Vec<Finding> {
 }
 
 fn find_plain(plain: &str) -> Vec<Finding> {
-    let text = Text::new(plain);
+    let spaced = with_query_spaces(plain);
+    let text = Text::new(&spaced);
     let mut found = Vec::new();
     secrets::find(plain, &mut found);
     email::find(plain, &mut found);
     ip::find_v6(plain, &mut found);
-    accounts::find_ibans(plain, &mut found);
-    for number in NUMBERS.find_iter(plain) {
+    accounts::find_ibans(&spaced, &mut found);
+    for number in NUMBERS.find_iter(&spaced) {
         ip::find_v4(&text, number.range(), &mut found);
         accounts::find_cards(&text, number.range(), &mut found);
         accounts::find_ssns(&text, number.range(), &mut found);
         phone::find(&text, number.range(), &mut found);
     }
     apart(found)
+}
+
+/// The text at the same offsets, with a space for each `+` that parts the groups of a number as it does in a query.
+fn with_query_spaces(text: &str) -> Cow<'_, str> {
+    let bytes = text.as_bytes();
+    let gaps = memchr::memchr_iter(b'+', bytes).filter(|&at| {
+        let (before, after) = (bytes[..at].last(), bytes.get(at + 1));
+        // Elsewhere it begins a country code. A group of an IBAN may be four letters.
+        let ends_group = matches!(before, Some(b'0'..=b'9' | b')'))
+            || bytes[..at].last_chunk::<5>().is_some_and(|group| group[0] == b'+');
+        ends_group && matches!(after, Some(b'0'..=b'9' | b'A'..=b'Z' | b'('))
+    });
+    splice(text, gaps.map(|at| (at..at + 1, " ")))
 }
 
 /// Of findings that overlap, the first is kept and made to cover the rest. Among equals, the earlier rule wins.
@@ -132,22 +146,13 @@ fn splice(text: &str, edits: impl IntoIterator<Item = (Range<usize>, impl AsRef<
     if copied == 0 { Cow::Borrowed(text) } else { Cow::Owned(spliced + &text[copied..]) }
 }
 
-/// In a query, `+` may be a space or itself.
-fn find_in_url(url: &str) -> Vec<Finding> {
-    let mut found = find(url);
-    if let Some((path, query)) = url.split_once('?').filter(|(_, query)| query.contains('+')) {
-        found.extend(find(&format!("{path}?{}", query.replace('+', " "))));
-    }
-    apart(found)
-}
-
 pub(crate) fn in_url(url: &str) -> bool {
-    !find_in_url(url).is_empty()
+    !find(url).is_empty()
 }
 
 /// The URL with a placeholder for each value. Where its host was an IP address, it no longer parses.
 pub(crate) fn redact_url(url: &str) -> String {
-    replace(url, &find_in_url(url)).into_owned()
+    redact(url).into_owned()
 }
 
 /// Whether a URL holds a placeholder, and so leads nowhere.

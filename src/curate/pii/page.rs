@@ -7,7 +7,7 @@ use aho_corasick::{AhoCorasick, MatchKind};
 
 use super::context::Text;
 use super::decoded::Decoded;
-use super::{Finding, PiiType, apart, find, find_in_url, find_plain, replace, splice};
+use super::{Finding, PiiType, apart, find, find_plain, replace, splice};
 use crate::extract::Extracted;
 use crate::markdown::{Layout, to_text};
 
@@ -45,10 +45,10 @@ pub(crate) fn redact_page(page: &mut Extracted) -> Vec<PiiType> {
     }
     for link in &mut page.links {
         redactor.text(&mut link.text);
-        redactor.url(&mut link.url);
+        redactor.text(&mut link.url);
     }
     for url in [&mut page.canonical_url, &mut page.redirect].into_iter().flatten() {
-        redactor.url(url);
+        redactor.text(url);
     }
     redactor.removed.into_iter().collect()
 }
@@ -95,12 +95,6 @@ impl Redactor {
             *text = redacted;
         }
         !found.is_empty()
-    }
-
-    fn url(&mut self, url: &mut String) {
-        if let Cow::Owned(redacted) = replace(url, &self.complete(url, find_in_url(url))) {
-            *url = redacted;
-        }
     }
 
     fn markdown(&mut self, markdown: &mut String) {

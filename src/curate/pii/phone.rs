@@ -65,7 +65,8 @@ static NATIONAL: LazyLock<Regex> = LazyLock::new(|| {
 static OTHER_NUMBER: LazyLock<Regex> = LazyLock::new(|| {
     pattern(concat!(
         r"(?-u)^\+?(?:(?:19|20)\d\d[ ./-][01]?\d[ ./-][0-3]?\d\b|[0-3]?\d[ ./-][0-3]?\d[ ./-](?:19|20)\d\d\b",
-        r"|(?:19|20)\d\d[ /-](?:19|20)\d\d$|(?:19|20)\d\d[01]\d[0-3]\d$|\d+\.\d+$|\d{1,3}(?:\.\d{1,3}){3}$|\d{1,3}(?: \d{3})* 000$)"
+        r"|(?:19|20)\d\d[ /-](?:19|20)\d\d$|(?:19|20)\d\d[01]\d[0-3]\d$",
+        r"|\d+\.\d+$|\d{1,3}(?:\.\d{1,3}){3}$|\d{1,3}(?: \d{3})* 000$)"
     ))
 });
 static EXTENSION: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i-u)^ ?(?:x|ext\.? ?)\d{1,6}\b"));

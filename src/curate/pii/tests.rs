@@ -216,7 +216,7 @@ fn urls() {
     let redacted = redact_url("https://h.io/u/ann%40fjord.no?q=%2B44+20+7946+0321&page=2");
     assert_eq!(redacted, "https://h.io/u/[EMAIL]?q=[PHONE]&page=2");
     assert!(is_redacted_url(&redacted) && is_redacted_url("https://h.io/%5BEMAIL%5D") && !in_url(&redacted));
-    assert!(in_url("https://h.io/?e=ann+x@fjord.no"));
+    assert_eq!(redact_url("/?e=ann1+2@fjord.no&i=GB82+WEST+1234+5698+7654+32"), "/?e=[EMAIL]&i=[IBAN]");
     assert!(!in_url("http://127.0.0.1:8080/2024/01/15/1234567890") && !is_redacted_url("http://[::1]/a[0]"));
 }
 
