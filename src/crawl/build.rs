@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use crate::chunk::{chunk_page, count_tokens};
 use crate::curate::duplicates::{Signature, chunk_key};
 use crate::curate::pii::{self, PiiType};
-use crate::curate::quality;
+use crate::curate::quality::{self, Quality};
 use crate::curate::template::Template;
 use crate::extract::Extracted;
 use crate::fetch::Failure;
 use crate::input::{CurateOptions, Job};
-use crate::markdown::{content_hash, excerpt, outline, word_count};
-use crate::record::{IssueType, PageContent};
-use crate::state::{Facts, PageBody, StoredChunk, blob};
+use crate::markdown::{clip, content_hash, excerpt, outline, word_count};
+use crate::record::{ChunkContent, IssueType, PageContent};
+use crate::state::{Facts, PageBody, Sketch, StoredChunk, blob};
 
 /// `removed_pii` was taken out of `page` already.
 pub fn content(page: &Extracted, options: &CurateOptions, removed_pii: Vec<PiiType>) -> PageContent {
@@ -53,8 +53,11 @@ pub fn body(
     check_minimums(&content, &job.curate)?;
     let chunks =
         job.chunk.iter().flat_map(|options| chunk_page(&page, &job.source_id, key, &content.content_hash, options));
+    let chunks: Vec<ChunkContent> = chunks.collect();
+    let sketch = sketch(&page.short_title, &content.quality, &chunks);
     Ok(PageBody {
         chunks: chunks
+            .into_iter()
             .map(|chunk| StoredChunk { id: chunk.chunk_id, likeness: chunk_key(&chunk), content: blob::pack(&chunk) })
             .collect(),
         signature: if job.curate.deduplicate { Signature::of(&content.text).to_bytes() } else { Vec::new() },
@@ -67,8 +70,42 @@ pub fn body(
             renderer: content.metadata.renderer,
             action: content.quality.recommended_action,
             pii: content.pii_types,
+            sketch,
         },
     })
+}
+
+fn sketch(title: &str, quality: &Quality, chunks: &[ChunkContent]) -> Sketch {
+    /// Enough to judge how a page was cut. Every run reads them all, so more would slow a refresh.
+    const MOST_PREVIEWS: usize = 20;
+    let preview = |chunk: &ChunkContent| {
+        let heading = chunk.heading_path.last().map_or("", String::as_str);
+        let below_heading = chunk.text.strip_prefix(heading).filter(|rest| rest.starts_with('\n'));
+        (one_line(heading), one_line(below_heading.unwrap_or(&chunk.text)))
+    };
+    Sketch {
+        title: one_line(title),
+        score: quality.quality_score,
+        factors: quality.quality_factors.clone(),
+        warnings: quality.quality_warnings.clone(),
+        chunk_tokens: chunks.iter().map(|chunk| chunk.token_count).collect(),
+        previews: chunks.iter().take(MOST_PREVIEWS).map(preview).collect(),
+    }
+}
+
+/// The opening of `text`, with a dot where a line ended, cut between words where it has any.
+fn one_line(text: &str) -> String {
+    /// About a line of the report.
+    const CHARS: usize = 140;
+    // Indentation aside, that many characters lie well within this.
+    let lines = clip(text, 8 * CHARS).lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    let joined = lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" · ");
+    let head = clip(&joined, CHARS);
+    if head.len() == joined.len() {
+        return joined;
+    }
+    let end = head.rfind(' ').filter(|&space| space > head.len() / 2).unwrap_or(head.len());
+    format!("{}…", head[..end].trim_end_matches([' ', '·']))
 }
 
 fn check_minimums(content: &PageContent, options: &CurateOptions) -> Result<(), Failure> {

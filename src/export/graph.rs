@@ -24,10 +24,12 @@ impl Graph {
             targets.insert(alias.key, alias.target_key);
         }
         // One spelling may redirect while another is a page.
-        state.each_page(walk, |page| {
-            targets.remove(&page.place.normalized_url);
-            Ok(())
-        })?;
+        if !targets.is_empty() {
+            state.each_page(walk, |page| {
+                targets.remove(&page.place.normalized_url);
+                Ok(())
+            })?;
+        }
         state.each_page(walk, |page| {
             let (from, index) = (page.place.normalized_url, graph.urls.len() as u32);
             graph.urls.push(page.place.url);
@@ -48,8 +50,17 @@ impl Graph {
         Ok(graph)
     }
 
+    pub fn page_count(&self) -> usize {
+        self.urls.len()
+    }
+
+    /// Where the pages that link to `key` stand in crawl order.
+    pub fn referrer_positions(&self, key: &str) -> &[u32] {
+        self.referrers.get(key).map_or(&[], Vec::as_slice)
+    }
+
     pub fn referrers(&self, key: &str) -> Vec<String> {
-        self.referrers.get(key).into_iter().flatten().map(|&index| self.urls[index as usize].clone()).collect()
+        self.referrer_positions(key).iter().map(|&index| self.urls[index as usize].clone()).collect()
     }
 
     pub fn aliases(&self, key: &str) -> Vec<String> {

@@ -1,17 +1,23 @@
 //! The files of a crawl's folder. All derive from the state, and none replaces its forerunner until all are whole.
 
+mod formats;
 mod graph;
 mod listing;
 mod records;
+mod report;
 #[cfg_attr(not(feature = "aws"), path = "s3_absent.rs")]
 pub mod s3;
+mod site;
 mod staged;
 mod tally;
+mod tree;
 
 use std::path::{Path, PathBuf};
 
 pub use self::listing::{content_type, files_of};
+use self::report::{REPORT_FILE, Report};
 use self::staged::{Sealed, StagedFile};
+use self::tree::StagedTree;
 use crate::error::{Error, Result};
 use crate::input::Job;
 use crate::record::Summary;
@@ -23,19 +29,28 @@ pub const SUMMARY_FILE: &str = "OUTPUT.json";
 pub struct Exports {
     folder: PathBuf,
     sealed: Vec<Sealed>,
+    trees: Vec<StagedTree>,
+    /// It waits for the summary.
+    report: Option<Report>,
     /// Files of earlier runs that this one does not write, and that would be out of date.
     obsolete: Vec<&'static str>,
 }
 
 impl Exports {
     pub fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), sealed: Vec::new(), obsolete: Vec::new() }
+        Self { folder: folder.to_owned(), sealed: Vec::new(), trees: Vec::new(), report: None, obsolete: Vec::new() }
+    }
+
+    /// Refuses a folder where the job's files would mix with somebody else's. It changes nothing.
+    pub fn check(job: &Job, folder: &Path) -> Result<()> {
+        formats::check(&job.output, folder)
     }
 
     /// Writes the site as `walk` left it, and counts it into `summary`.
     pub fn of_walk(job: &Job, state: &State, walk: u32, folder: &Path, summary: &mut Summary) -> Result<Self> {
+        Self::check(job, folder)?;
         let mut exports = Self::new(folder);
-        records::write(&mut exports, &job.output, state, walk, summary)?;
+        site::write(&mut exports, &job.output, state, walk, summary)?;
         Ok(exports)
     }
 
@@ -50,14 +65,30 @@ impl Exports {
 
     /// Puts every file in place, the summary last: who sees a new summary sees the rest too.
     pub fn finish(mut self, summary: &mut Summary) -> Result<()> {
-        summary.files =
-            self.sealed.iter().map(|file| file.name().to_owned()).chain([SUMMARY_FILE.to_owned()]).collect();
+        let files = self.sealed.iter().map(|file| file.name().to_owned());
+        let folders = self.trees.iter().filter(|tree| !tree.is_empty()).map(|tree| format!("{}/", tree.name()));
+        summary.files = files.chain(folders).chain([REPORT_FILE, SUMMARY_FILE].map(str::to_owned)).collect();
+
+        let report = self.report.take().map_or_else(|| Report::begin(&self.folder, 0), Ok)?;
+        self.add(report.end(summary)?)?;
         let mut file = self.create(SUMMARY_FILE)?;
         file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
         self.add(file)?;
+
+        self.trees.into_iter().try_for_each(StagedTree::put_in_place)?;
         for path in self.obsolete.iter().map(|name| self.folder.join(name)).filter(|path| path.exists()) {
             std::fs::remove_file(&path).map_err(Error::writing(&path))?;
         }
         self.sealed.into_iter().try_for_each(Sealed::put_in_place)
+    }
+
+    /// What the last run says that it wrote.
+    fn earlier_files(&self) -> Vec<String> {
+        let read = || {
+            let mut summary: serde_json::Value =
+                serde_json::from_slice(&std::fs::read(self.folder.join(SUMMARY_FILE)).ok()?).ok()?;
+            serde_json::from_value(summary.get_mut("files")?.take()).ok()
+        };
+        read().unwrap_or_default()
     }
 }

@@ -25,8 +25,14 @@ pub struct Sealed {
 
 impl StagedFile {
     pub fn create(folder: &Path, name: &str) -> Result<Self> {
-        let file =
-            Sealed { name: name.to_owned(), path: folder.join(name), staging: folder.join(format!(".{name}.new")) };
+        Self::create_at(folder.join(format!(".{name}.new")), folder, name)
+    }
+
+    /// `staging` is on the same file system as `folder`.
+    pub fn create_at(staging: PathBuf, folder: &Path, name: &str) -> Result<Self> {
+        let file = Sealed { name: name.to_owned(), path: folder.join(name), staging };
+        // Left there, a symbolic link would be written through.
+        fs::remove_file(&file.staging).ok();
         let writer =
             BufWriter::with_capacity(BUFFER_BYTES, File::create(&file.staging).map_err(Error::writing(&file.path))?);
         Ok(Self { writer, file })

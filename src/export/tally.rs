@@ -15,14 +15,15 @@ pub struct Pages {
 }
 
 impl Pages {
-    /// Counts the next page in crawl order.
-    pub fn count(&mut self, summary: &mut Summary, PageRow { place, facts, .. }: &PageRow, chunks: usize) {
+    /// Counts the next page in crawl order. Says whether it is an exact copy of an earlier one.
+    pub fn count(&mut self, summary: &mut Summary, PageRow { place, facts, .. }: &PageRow, chunks: usize) -> bool {
         let counts = &mut summary.counts;
         let is_repeat = !self.content_hashes.insert(facts.content_hash.clone());
+        let is_exact_copy = place.duplicate_of.is_some() && is_repeat;
         counts.pages += 1;
         counts.chunks += chunks;
         counts.tokens += facts.tokens;
-        counts.exact_duplicates += usize::from(place.duplicate_of.is_some() && is_repeat);
+        counts.exact_duplicates += usize::from(is_exact_copy);
         counts.near_duplicates += usize::from(place.duplicate_of.is_some() && !is_repeat);
         counts.rendered_pages += usize::from(facts.renderer == Renderer::Browser);
         counts.pages_to_use += usize::from(facts.action == RecommendedAction::Use);
@@ -35,6 +36,7 @@ impl Pages {
         if let Some(version) = Url::parse(&place.url).ok().as_ref().and_then(variants::version_of) {
             *summary.versions.entry(version).or_default() += 1;
         }
+        is_exact_copy
     }
 }
 

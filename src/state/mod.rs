@@ -19,7 +19,7 @@ use serde::de::DeserializeOwned;
 
 pub use findings::Alias;
 pub use history::History;
-pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, StoredChunk};
+pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, Sketch, StoredChunk};
 pub use reader::copy_state;
 pub use visits::{Document, Outcome, Stamp, Visit};
 

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::{State, blob};
 use crate::curate::pii::PiiType;
-use crate::curate::quality::RecommendedAction;
+use crate::curate::quality::{QualityFactors, QualityWarning, RecommendedAction};
 use crate::error::{Error, Result};
 use crate::record::{Change, ChangeType, ChunkPlace, EdgeType, Links, PagePlace, Renderer};
 
@@ -23,6 +23,21 @@ pub struct Facts {
     pub renderer: Renderer,
     pub action: RecommendedAction,
     pub pii: Vec<PiiType>,
+    pub sketch: Sketch,
+}
+
+/// What the report shows of a page. It is kept ready, so that a refresh need not parse a page to report on it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sketch {
+    /// Without the site's name, and cut short.
+    pub title: String,
+    pub score: f64,
+    pub factors: QualityFactors,
+    pub warnings: Vec<QualityWarning>,
+    /// The size of each chunk, live or not.
+    pub chunk_tokens: Vec<usize>,
+    /// The heading and the opening words of each of the first chunks.
+    pub previews: Vec<(String, String)>,
 }
 
 /// A newly built page, packed.

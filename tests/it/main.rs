@@ -5,6 +5,7 @@ mod chunking;
 mod curation;
 mod discovery;
 mod documents;
+mod exports;
 mod extraction;
 mod fetching;
 mod input;

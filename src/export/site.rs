@@ -1,0 +1,61 @@
+//! One pass over the state, a page at a time, that feeds every output and counts what it feeds them.
+
+use super::formats::Formats;
+use super::graph::Graph;
+use super::report::Report;
+use super::{Exports, records, tally};
+use crate::error::Result;
+use crate::input::{OutputOptions, Records};
+use crate::record::{RunKind, Summary};
+use crate::state::State;
+
+pub fn write(
+    exports: &mut Exports,
+    options: &OutputOptions,
+    state: &State,
+    walk: u32,
+    summary: &mut Summary,
+) -> Result<()> {
+    let mut formats = Formats::open(exports, options, &summary.scope)?;
+    let mut open = |name: &'static str, records: Records| {
+        exports.obsolete.extend((!options.writes(records)).then_some(name));
+        options.writes(records).then(|| exports.create(name)).transpose()
+    };
+    let mut pages = open("pages.jsonl", Records::Pages)?;
+    let mut chunks = open("chunks.jsonl", Records::Chunks)?;
+    let mut edges = open("edges.jsonl", Records::Edges)?;
+    let (mut issues, mut changes) = (exports.create("issues.jsonl")?, exports.create("changes.jsonl")?);
+
+    let graph = Graph::read(state, walk, |edge| {
+        summary.counts.edges += 1;
+        edges.iter_mut().try_for_each(|file| file.write_record(&edge))
+    })?;
+    let mut report = Report::begin(&exports.folder, graph.page_count())?;
+    let mut tally = tally::Pages::default();
+    state.each_page(walk, |page| {
+        let live = state.live_chunks(page.id)?;
+        let is_exact_copy = tally.count(summary, &page, live.len());
+        chunks.iter_mut().try_for_each(|file| records::write_chunks(file, options, &page, &live))?;
+        pages.iter_mut().try_for_each(|file| records::write_page(file, options, state, &graph, &page))?;
+        formats.add(state, &page, is_exact_copy)?;
+        report.add_page(state, page, &live, is_exact_copy)
+    })?;
+    state.each_issue(|key, mut issue| {
+        summary.counts.issues += 1;
+        *summary.issues_by_type.entry(issue.kind).or_default() += 1;
+        report.add_issue(&issue, graph.referrer_positions(key))?;
+        issue.referrers = graph.referrers(key);
+        issues.write_record(&issue)
+    })?;
+    state.each_change(walk, |change| {
+        tally::count_change(&mut summary.changes, &change);
+        // A first run's changes would only list its pages again.
+        if summary.run != RunKind::First {
+            report.add_change(&change)?;
+        }
+        changes.write_record(&change)
+    })?;
+    exports.report = Some(report);
+    [pages, chunks, edges, Some(issues), Some(changes)].into_iter().flatten().try_for_each(|file| exports.add(file))?;
+    formats.close(exports)
+}
