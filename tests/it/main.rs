@@ -1,5 +1,6 @@
 //! Tests that drive the binary or the public API. They share one executable, to keep linking short.
 
+mod actor;
 mod browser;
 mod chunking;
 mod curation;
@@ -15,5 +16,8 @@ mod map;
 mod records;
 mod refresh;
 mod resume;
+#[cfg(feature = "aws")]
+mod s3;
 mod scope;
+mod state_versions;
 mod support;

@@ -1,5 +1,7 @@
 //! A loopback site and a runner for the binary.
 
+#[cfg(feature = "aws")]
+pub mod moto;
 mod runner;
 mod site;
 
