@@ -40,6 +40,7 @@ mod export;
 mod extract;
 mod fetch;
 mod identity;
+mod index;
 mod input;
 mod markdown;
 mod pool;

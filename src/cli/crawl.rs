@@ -9,7 +9,7 @@ use super::terminal::{Terminal, harmless};
 use super::{Exit, stdout_error, stop_on_signal, summary};
 use crate::crawl::{Control, crawl};
 use crate::error::Result;
-use crate::input::fields::Field;
+use crate::input::fields::{Field, Stage};
 
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
@@ -39,8 +39,8 @@ pub struct Arguments {
 struct Everything;
 
 impl Selection for Everything {
-    fn takes(_: &Field) -> bool {
-        true
+    fn takes(field: &Field) -> bool {
+        field.stage != Stage::Dataset
     }
 }
 

@@ -6,6 +6,7 @@ mod flags;
 mod map;
 mod run;
 pub(crate) mod summary;
+mod sync;
 pub(crate) mod terminal;
 
 use std::io;
@@ -42,6 +43,8 @@ enum Command {
     Map(map::Arguments),
     /// Run as an Apify Actor, on the platform or on local Actor storage
     Run(run::Arguments),
+    /// Bring a Qdrant collection up to date with a finished crawl, or with any dataset
+    Sync(sync::Arguments),
 }
 
 /// How a command ends.
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
             Command::Extract(arguments) => extract::run(arguments).await,
             Command::Map(arguments) => map::run(arguments).await,
             Command::Run(arguments) => run::run(arguments).await,
+            Command::Sync(arguments) => sync::run(arguments).await,
         }
     });
     // A name look-up that hangs must not hold up the exit.

@@ -2,7 +2,7 @@
 
 use indicatif::HumanCount;
 
-use crate::record::{Counts, RunKind, SiteSummary, StopReason, Summary};
+use crate::record::{Counts, RunKind, SiteSummary, StopReason, Summary, SyncSummary};
 
 /// `place` says where the files are.
 pub fn describe(summary: &Summary, place: &str) -> String {
@@ -54,6 +54,7 @@ pub fn describe(summary: &Summary, place: &str) -> String {
         "Issues",
         summary.issues_by_type.iter().map(|(kind, n)| format!("{n} {}: {}", kind.name(), kind.meaning())).collect(),
     );
+    add("Qdrant", summary.sync.iter().flat_map(describe_sync).collect());
     add("Stopped", vec![format!("after {:.1} s: {}", summary.timings.seconds, reason(summary))]);
     add("Failed", summary.failures.clone());
     add("Note", summary.hints.clone());
@@ -81,6 +82,28 @@ fn reason(summary: &Summary) -> &'static str {
     }
 }
 
+pub fn describe_sync(summary: &SyncSummary) -> Vec<String> {
+    let SyncSummary { collection, model, dry_run, .. } = summary;
+    let [added, updated, deleted, embedded] = match dry_run {
+        true => ["to add", "to update", "to delete", "to embed"],
+        false => ["added", "updated", "deleted", "embedded"],
+    };
+    let usual = [(summary.updated, updated), (summary.deleted, deleted), (summary.unchanged, "unchanged")];
+    let rare = [(summary.refused, "refused"), (summary.spared, "spared")].into_iter().filter(|(points, _)| *points > 0);
+    let rest: String =
+        usual.into_iter().chain(rare).map(|(n, what)| format!(", {} {what}", HumanCount(n as u64))).collect();
+    let mut lines = vec![
+        format!("{collection}: {} {added}{rest}", count(summary.added, "point")),
+        format!(
+            "{} of {} {embedded} with {model}",
+            count(summary.embedded, "chunk"),
+            count(summary.embedded_tokens, "token")
+        ),
+    ];
+    lines.extend(summary.notes.iter().cloned());
+    lines
+}
+
 pub fn describe_site(site: &SiteSummary) -> String {
     let extras = [(site.duplicates, "repeated"), (site.filtered, "filtered out"), (site.errors, "unreadable")];
     let extras = extras.iter().filter(|(n, _)| *n > 0).map(|(n, what)| format!(", {} {what}", HumanCount(*n as u64)));
@@ -93,7 +116,7 @@ pub fn describe_site(site: &SiteSummary) -> String {
     )
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(number as u64), if number == 1 { "" } else { "s" })
 }
 

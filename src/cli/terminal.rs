@@ -41,6 +41,19 @@ impl Terminal {
     pub fn clear(&self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
+
+    fn show(&self, line: String, done: u64, total: u64) {
+        if let Some(bar) = &self.bar {
+            bar.set_length(total.max(1));
+            bar.set_position(done);
+            return bar.set_message(line);
+        }
+        let mut last_line = self.last_line.lock().expect("nothing panics under this lock");
+        if last_line.elapsed() >= LOG_INTERVAL {
+            *last_line = Instant::now();
+            say(&line);
+        }
+    }
 }
 
 impl Observer for Terminal {
@@ -54,15 +67,10 @@ impl Observer for Terminal {
     fn progress(&self, Progress { loaded, pages, queued, issues }: &Progress) {
         let rate = *loaded as f64 / self.started.elapsed().as_secs_f64();
         let line = format!("{pages} pages, {queued} queued, {issues} issues, {loaded} URLs loaded, {rate:.1}/s");
-        if let Some(bar) = &self.bar {
-            bar.set_length((pages + queued).max(1) as u64);
-            bar.set_position(*pages as u64);
-            return bar.set_message(line);
-        }
-        let mut last_line = self.last_line.lock().expect("nothing panics under this lock");
-        if last_line.elapsed() >= LOG_INTERVAL {
-            *last_line = Instant::now();
-            say(&line);
-        }
+        self.show(line, *pages as u64, (pages + queued) as u64);
+    }
+
+    fn step(&self, what: &str, done: u64, total: u64) {
+        self.show(format!("{done} of {total} {what}"), done, total);
     }
 }

@@ -20,8 +20,9 @@ use super::{hints, sample};
 use crate::curate::pii;
 use crate::curate::template::Template;
 use crate::error::{Error, Result};
-use crate::export::Exports;
+use crate::export::{Exports, SUMMARY_FILE};
 use crate::fetch::local;
+use crate::index::sync::Target;
 use crate::input::{Job, Start};
 use crate::record::{Issue, RunKind, StopReason, Summary, Timings};
 use crate::state::{History, STATE_FILE, State};
@@ -49,6 +50,7 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     let loader = Arc::new(Loader::new(Arc::new(job), control)?);
     let job = &*loader.job;
     let state = claim(job, folder)?;
+    let target = sync_target(job, &state, control)?;
     let (mut history, run) = begin(job, &state)?;
     let mut summary = Summary { source_id: job.source_id.clone(), run, ..Summary::default() };
 
@@ -87,8 +89,36 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
         }
         state.set_history(history)?;
         state.checkpoint()?;
+        if let Some(target) = target {
+            let sync = summary.sync.insert(target.sync_crawl(&state, history.walk)?);
+            match &sync.error {
+                Some(_) if control.stop.is_cancelled() => summary.stop_reason = StopReason::Interrupted,
+                failure => summary.failures.extend(failure.clone()),
+            }
+            summary.timings = clock.timings();
+            rewrite_summary(folder, &summary)?;
+        }
     }
     Ok(summary)
+}
+
+/// Checks Qdrant and the model now, so that a wrong key does not cost a crawl.
+fn sync_target(job: &Job, state: &State, control: &Control) -> Result<Option<Target>> {
+    let Some(qdrant) = &job.index.qdrant else { return Ok(None) };
+    if job.offline {
+        control.notice("Qdrant is left as it is while offline; `sitemill sync` brings it up to date");
+        return Ok(None);
+    }
+    match Target::check((qdrant, &job.index.embedder), &job.source_id, false, state, &job.environment, control) {
+        Err(_) if control.stop.is_cancelled() => Ok(None),
+        checked => checked.map(Some),
+    }
+}
+
+fn rewrite_summary(folder: &Path, summary: &Summary) -> Result<()> {
+    let mut file = Exports::new(folder).create(SUMMARY_FILE)?;
+    file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
+    file.seal()?.put_in_place()
 }
 
 /// Opens the folder's state, if the folder is this job's to use.

@@ -9,6 +9,9 @@ pub enum Stage {
     Curate,
     Chunk,
     Output,
+    Index,
+    /// A sync of items that another tool made.
+    Dataset,
 }
 
 /// What a field holds, with its default and range.
@@ -86,7 +89,7 @@ const fn optional(min: u64, max: u64) -> Kind {
 const ANY: u64 = 1_000_000_000;
 
 use Kind::{Choice, Choices, Json, List, Share, Switch, Text};
-use Stage::{Chunk, Curate, Extract, Fetch, Output, Scope};
+use Stage::{Chunk, Curate, Dataset, Extract, Fetch, Index, Output, Scope};
 
 #[rustfmt::skip]
 pub const FIELDS: &[Field] = &[
@@ -162,25 +165,31 @@ pub const FIELDS: &[Field] = &[
         .alias(&["outputFormat"]).flag("output-format"),
     Field::new(Output, "includeMetadata", Switch(true), "Write `metadata` in records, and front matter in Markdown files").flag("metadata"),
     Field::new(Output, "s3Uri", Text, "Also upload the files to `s3://bucket/prefix/`").flag("s3-uri"),
+
+    Field::new(Index, "qdrantUrl", Text, "Keep a collection in this Qdrant in step with the chunks. A REST or Cloud URL will do").flag("qdrant-url"),
+    Field::new(Index, "qdrantApiKey", Text, "Qdrant's key. By default `QDRANT_API_KEY`").secret(),
+    Field::new(Index, "qdrantCollectionName", Text, "The collection. By default `sitemill`").flag("collection"),
+    Field::new(Index, "qdrantAutoCreateCollection", Switch(false), "Create the collection if it is missing").flag("create-collection"),
+    Field::new(Index, "qdrantVectorName", Text, "The vector's name, in a collection with named vectors"),
+    Field::new(Index, "qdrantShardNumber", optional(1, 10_000), "The shards of a new collection"),
+    Field::new(Index, "qdrantReplicationFactor", optional(1, 100), "The copies of each shard of a new collection"),
+    Field::new(Index, "qdrantWriteConsistencyFactor", optional(1, 100), "The copies that must confirm a write, in a new collection"),
+    Field::new(Index, "embeddingsProvider", Text, "`Local` (the default: in the process, with no key), `OpenAI` or a compatible server, `Cohere`, or `Fake`")
+        .alias(&["embeddings"]).flag("embeddings"),
+    Field::new(Index, "embeddingsApiKey", Text, "The provider's key. By default `OPENAI_API_KEY` or `COHERE_API_KEY`").secret(),
+    Field::new(Index, "embeddingsConfig", Json, "The `model`, `dimensions`, `baseUrl` and so on: an object, or `name=value` strings").flag("embeddings-config"),
+    Field::new(Index, "enableDeltaUpdates", Switch(true), "Write only the points that changed").flag("delta-updates"),
+
+    Field::new(Dataset, "datasetId", Text, "An Apify dataset to sync in place of a crawl").flag("dataset-id"),
+    Field::new(Dataset, "payload", Json, "What Apify passes to a chained run. Its run's default dataset is synced"),
+    Field::new(Dataset, "datasetFields", List, "The paths of an item's text. By default `text`").flag("text-field"),
+    Field::new(Dataset, "metadataDatasetFields", Json, "Metadata to take from an item: an object of names and paths, or `name=path` strings").flag("metadata-field"),
+    Field::new(Dataset, "deltaUpdatesPrimaryDatasetFields", List, "The paths that tell one item from another. By default `url`")
+        .alias(&["dataUpdatesPrimaryDatasetFields"]).flag("key-field"),
+    Field::new(Dataset, "performChunking", Switch(true), "Cut an item's text by `chunkSize` and `chunkOverlap`, which then count characters").flag("dataset-chunks"),
+    Field::new(Dataset, "deleteExpiredObjects", Switch(false), "Delete the points of items that no dataset has held for a while").flag("delete-expired"),
+    Field::new(Dataset, "expiredObjectDeletionPeriodDays", integer(30, 0, 36_500), "That while, in days").flag("expiry-days"),
 ];
 
 /// Fields of the input contract whose feature is not in this build. They are named in a warning.
-pub const NOT_BUILT: &[&str] = &[
-    "qdrantUrl",
-    "qdrantApiKey",
-    "qdrantCollectionName",
-    "qdrantAutoCreateCollection",
-    "embeddingsProvider",
-    "embeddings",
-    "embeddingsApiKey",
-    "embeddingsConfig",
-    "enableDeltaUpdates",
-    "datasetId",
-    "datasetFields",
-    "metadataDatasetFields",
-    "deltaUpdatesPrimaryDatasetFields",
-    "dataUpdatesPrimaryDatasetFields",
-    "performChunking",
-    "deleteExpiredObjects",
-    "expiredObjectDeletionPeriodDays",
-];
+pub const NOT_BUILT: &[&str] = &[];

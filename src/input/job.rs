@@ -5,7 +5,7 @@ use std::time::Duration;
 use reqwest::header::{HeaderMap, HeaderValue};
 use url::Url;
 
-use super::{Environment, Patterns, S3Location, Start};
+use super::{Environment, IndexOptions, Patterns, S3Location, Start};
 use crate::chunk::ChunkOptions;
 use crate::extract::ExtractOptions;
 
@@ -19,6 +19,7 @@ pub struct Job {
     pub(crate) curate: CurateOptions,
     pub(crate) chunk: Option<ChunkOptions>,
     pub(crate) output: OutputOptions,
+    pub(crate) index: IndexOptions,
     pub(crate) fingerprints: Fingerprints,
     pub(crate) environment: Environment,
     pub(crate) offline: bool,
@@ -42,23 +43,27 @@ impl Job {
         Self { offline: true, ..self }
     }
 
-    /// A name for the source that any file system takes.
     pub(crate) fn folder_name(&self) -> String {
-        /// Enough to tell sources apart, and far from any limit on a name.
-        const LONGEST_NAME: usize = 60;
-        let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '.';
-        let mut words: Vec<&str> = self.source_id.split(is_separator).filter(|word| !word.is_empty()).collect();
-        let is_path = self.source_id.starts_with('/');
-        if is_path {
-            words.pop_if(|word| word.starts_with("index."));
-            words.drain(..words.len().saturating_sub(1));
-        }
-        let whole = words.join("-");
-        let name: String = whole.trim_matches('.').chars().take(LONGEST_NAME).collect();
-        let is_distinct = !is_path && name == whole && !name.is_empty();
-        let hash = xxhash_rust::xxh3::xxh3_64(self.source_id.as_bytes()) >> 40;
-        if is_distinct { name } else { format!("{name}-{hash:06x}") }
+        folder_name(&self.source_id)
     }
+}
+
+/// A name for the source that any file system takes.
+pub(crate) fn folder_name(source_id: &str) -> String {
+    /// Enough to tell sources apart, and far from any limit on a name.
+    const LONGEST_NAME: usize = 60;
+    let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '.';
+    let mut words: Vec<&str> = source_id.split(is_separator).filter(|word| !word.is_empty()).collect();
+    let is_path = source_id.starts_with('/');
+    if is_path {
+        words.pop_if(|word| word.starts_with("index."));
+        words.drain(..words.len().saturating_sub(1));
+    }
+    let whole = words.join("-");
+    let name: String = whole.trim_matches('.').chars().take(LONGEST_NAME).collect();
+    let is_distinct = !is_path && name == whole && !name.is_empty();
+    let hash = xxhash_rust::xxh3::xxh3_64(source_id.as_bytes()) >> 40;
+    if is_distinct { name } else { format!("{name}-{hash:06x}") }
 }
 
 #[derive(Clone, Debug, Default)]

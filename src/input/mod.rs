@@ -2,6 +2,7 @@
 
 mod environment;
 pub(crate) mod fields;
+mod index;
 mod job;
 mod network;
 mod patterns;
@@ -15,6 +16,7 @@ pub(crate) mod values;
 use serde_json::{Map, Value};
 
 pub use environment::Environment;
+pub use index::*;
 pub use job::*;
 pub use patterns::Patterns;
 pub use s3::S3Location;

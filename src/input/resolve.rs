@@ -35,6 +35,7 @@ impl Job {
             extract: extract(&values)?,
             chunk: chunk(&values)?,
             output: output(&values)?,
+            index: index(&values, environment, &mut warnings)?,
             fingerprints: fingerprints(&values),
             environment: environment.clone(),
             offline: false,
@@ -162,7 +163,7 @@ fn chunk(values: &Values) -> Result<Option<ChunkOptions>> {
 }
 
 /// The default overlap gives way to a small size. It is told by its value, since a platform fills defaults in.
-fn fit_overlap(overlap: usize, size: usize) -> Result<usize> {
+pub(super) fn fit_overlap(overlap: usize, size: usize) -> Result<usize> {
     let default = fields::find("chunkOverlap").map(|field| values::default_of(field.kind));
     if default.is_some_and(|default| default == overlap) {
         return Ok(overlap.min(size / 4));
@@ -195,6 +196,14 @@ fn output(values: &Values) -> Result<OutputOptions> {
         include_metadata: values.switch("includeMetadata"),
         s3: values.text("s3Uri").as_deref().map(S3Location::parse).transpose()?,
     })
+}
+
+fn index(values: &Values, environment: &Environment, warnings: &mut Vec<String>) -> Result<IndexOptions> {
+    let index = IndexOptions::resolve(values, environment, warnings)?;
+    if index.qdrant.is_some() && (!values.switch("chunkingEnabled") || values.choice("output") == "sitemapOnly") {
+        return Err(Error::field("qdrantUrl", "this job makes no chunks to sync; see chunkingEnabled and output"));
+    }
+    Ok(index)
 }
 
 fn fingerprints(values: &Values) -> Fingerprints {

@@ -40,6 +40,8 @@ pub struct Summary {
     pub hints: Vec<String>,
     /// Destinations that could not be written, each with its cause. The local files are whole.
     pub failures: Vec<String>,
+    /// With `qdrantUrl`, what the sync did.
+    pub sync: Option<SyncSummary>,
     /// What this run asked of the network.
     pub traffic: Traffic,
     /// When it ran.
@@ -131,6 +133,39 @@ pub struct ChangeCounts {
     pub added_chunks: usize,
     /// Chunks that are gone.
     pub removed_chunks: usize,
+}
+
+/// What a sync to Qdrant did, or in a dry run, would do.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct SyncSummary {
+    /// The collection's name.
+    pub collection: String,
+    /// The embedding model, as the points name it.
+    pub model: String,
+    /// Whether nothing was done.
+    pub dry_run: bool,
+    /// Points written with their vector.
+    pub added: usize,
+    /// Points whose payload alone was written.
+    pub updated: usize,
+    /// Points deleted.
+    pub deleted: usize,
+    /// Points that were right already.
+    pub unchanged: usize,
+    /// Chunks that the embedder would not take.
+    pub refused: usize,
+    /// Points that the source lacks, and that were kept for safety.
+    pub spared: usize,
+    /// Chunks that were embedded, rather than found in the cache.
+    pub embedded: usize,
+    /// Their cl100k tokens.
+    pub embedded_tokens: usize,
+    /// Which chunks were refused, and why points were spared.
+    pub notes: Vec<String>,
+    /// Why it did not finish.
+    pub error: Option<String>,
 }
 
 /// What a run asked of the network.

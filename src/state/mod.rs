@@ -8,6 +8,7 @@ mod history;
 mod pages;
 mod reader;
 mod schema;
+mod vectors;
 mod visits;
 
 use std::fs::{File, TryLockError};
@@ -21,6 +22,7 @@ pub use findings::Alias;
 pub use history::History;
 pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, Sketch, StoredChunk};
 pub use reader::copy_state;
+pub use vectors::TextKey;
 pub use visits::{Document, Outcome, Stamp, Visit};
 
 use crate::error::{Error, Result};

@@ -52,3 +52,12 @@ CREATE INDEX chunks_in_order ON chunks (page_id, position, live, likeness, chunk
 
 CREATE TABLE issues (id INTEGER PRIMARY KEY, key TEXT NOT NULL, issue TEXT NOT NULL);
 CREATE TABLE aliases (id INTEGER PRIMARY KEY, url TEXT NOT NULL, key TEXT NOT NULL, target_key TEXT NOT NULL);
+
+-- Embeddings, as little-endian 32-bit floats, by a digest of their text.
+CREATE TABLE vectors (text BLOB NOT NULL, model TEXT NOT NULL, vector BLOB NOT NULL, PRIMARY KEY (text, model));
+
+-- Proof for the next sync that these pages are gone, and not just unseen.
+CREATE TABLE removed_pages (key TEXT PRIMARY KEY);
+CREATE TRIGGER note_removal AFTER DELETE ON pages WHEN old.published_hash IS NOT NULL BEGIN
+    INSERT OR IGNORE INTO removed_pages VALUES (old.key);
+END;

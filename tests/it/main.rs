@@ -9,6 +9,7 @@ mod documents;
 mod exports;
 mod extraction;
 mod fetching;
+mod index;
 mod input;
 mod local_files;
 mod manual;

@@ -1,0 +1,96 @@
+//! A crawl as a source of points: its live chunks, and what it knows of the pages that it lacks.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use serde_json::{Map, json};
+
+use super::{Absence, Source, Wanted};
+use crate::error::Result;
+use crate::record::{ChunkContent, IssueType, Metadata};
+use crate::state::{State, blob};
+
+pub struct Crawled<'a> {
+    state: &'a State,
+    walk: u32,
+    /// By key, the pages that the crawl has word of.
+    known: HashMap<String, Absence>,
+    /// What holds for any other page.
+    otherwise: Absence,
+}
+
+impl<'a> Crawled<'a> {
+    pub fn read(state: &'a State, walk: u32) -> Result<Self> {
+        let (mut known, mut otherwise) = (HashMap::new(), Absence::Gone);
+        state.each_issue(|key, issue| {
+            // A page that could not be read may also be the only way to others.
+            let is_hidden = issue.kind.hides_page() || issue.kind == IssueType::PageLimit;
+            otherwise = if is_hidden { Absence::Unseen } else { otherwise };
+            known.insert(key.to_owned(), if is_hidden { Absence::Unseen } else { Absence::Gone });
+            Ok(())
+        })?;
+        known.extend(state.aliases()?.into_iter().map(|alias| (alias.key, Absence::Gone)));
+        known.extend(state.removed_pages()?.into_iter().map(|key| (key, Absence::Removed)));
+        // A page that is there and wants no points has become a copy, or has no chunks.
+        state.each_page(walk, |page| {
+            known.insert(page.place.normalized_url, Absence::Gone);
+            Ok(())
+        })?;
+        Ok(Self { state, walk, known, otherwise })
+    }
+}
+
+impl Source for Crawled<'_> {
+    fn each(&self, take: &mut dyn FnMut(Wanted) -> Result<()>) -> Result<()> {
+        #[derive(Deserialize)]
+        struct Content {
+            metadata: Metadata,
+        }
+        self.state.each_page(self.walk, |page| {
+            let Content { metadata: of_page } = blob::from_json(&self.state.page_content(page.id)?)?;
+            let url = &page.place.url;
+            for (index, stored) in self.state.live_chunks(page.id)?.iter().enumerate() {
+                let chunk: ChunkContent = blob::unpack(&stored.content)?;
+                let anchor = chunk.anchor.as_ref().filter(|_| !url.contains('#'));
+                // Offsets and the page's hash are left out: any edit would change them for all of its chunks.
+                let metadata = [
+                    ("url", json!(url)),
+                    ("anchor", json!(chunk.anchor)),
+                    ("source", json!(anchor.map_or(url.clone(), |anchor| format!("{url}#{anchor}")))),
+                    ("title", json!(chunk.page_title)),
+                    ("headingPath", json!(chunk.heading_path)),
+                    ("chunkId", json!(chunk.chunk_id)),
+                    ("chunkIndex", json!(index)),
+                    ("tokenCount", json!(chunk.token_count)),
+                    ("contentType", json!(of_page.content_type)),
+                    ("language", json!(chunk.metadata.language)),
+                    ("docsPlatform", json!(chunk.metadata.docs_platform)),
+                    ("lastModified", json!(chunk.metadata.last_modified)),
+                    ("hasCodeBlock", json!(chunk.metadata.has_code_block)),
+                    ("hasTable", json!(chunk.metadata.has_table)),
+                ];
+                take(Wanted {
+                    id: chunk.chunk_id,
+                    item: page.place.normalized_url.clone(),
+                    text: Some(chunk.embedding_text),
+                    content: chunk.markdown,
+                    metadata: Map::from_iter(metadata.map(|(name, value)| (name.to_owned(), value))),
+                })?;
+            }
+            Ok(())
+        })
+    }
+
+    fn absence(&self, item: &str, seen_at: Option<i64>) -> Absence {
+        // Only a dataset's points are marked with a time, and they are not a crawl's to delete.
+        seen_at.map_or(self.known.get(item).copied().unwrap_or(self.otherwise), |_| Absence::Kept)
+    }
+
+    fn seen_at(&self) -> Option<i64> {
+        None
+    }
+
+    fn owns_vectors(&self) -> bool {
+        true
+    }
+}

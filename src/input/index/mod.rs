@@ -1,0 +1,79 @@
+//! The fields of the index stage: the embedder, the Qdrant collection, and a foreign dataset.
+
+mod config;
+mod dataset;
+mod embedder;
+mod endpoint;
+mod qdrant;
+
+pub use dataset::{Dataset, DatasetOptions};
+pub use embedder::{Api, EmbedderOptions, LocalModel, Provider};
+pub use endpoint::Endpoint;
+pub use qdrant::QdrantOptions;
+
+use super::values::{Values, is_blank};
+use super::{Environment, Input, fields};
+use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub struct IndexOptions {
+    pub embedder: EmbedderOptions,
+    pub qdrant: Option<QdrantOptions>,
+}
+
+impl IndexOptions {
+    pub(super) fn resolve(values: &Values, environment: &Environment, warnings: &mut Vec<String>) -> Result<Self> {
+        Ok(Self {
+            embedder: EmbedderOptions::resolve(values, environment, warnings)?,
+            qdrant: QdrantOptions::resolve(values, environment, warnings)?,
+        })
+    }
+}
+
+/// A checked sync without a crawl: of a dataset, or else of a folder's finished crawl.
+#[derive(Clone)]
+pub struct SyncJob {
+    pub embedder: EmbedderOptions,
+    pub qdrant: QdrantOptions,
+    pub dataset: Option<DatasetOptions>,
+    /// As given. A crawl's folder knows its own.
+    pub source_id: Option<String>,
+    pub is_dry_run: bool,
+    pub environment: Environment,
+    pub warnings: Vec<String>,
+}
+
+impl SyncJob {
+    /// Checks `input`. A `file` takes the place of any dataset that it names.
+    pub fn new(input: &Input, file: Option<Dataset>, environment: &Environment) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let values = Values::check(&input.0, &mut warnings)?;
+        let IndexOptions { embedder, qdrant } = IndexOptions::resolve(&values, environment, &mut warnings)?;
+        let missing = || Error::field("qdrantUrl", "it is missing; give one like http://localhost:6334");
+        Ok(Self {
+            qdrant: qdrant.ok_or_else(missing)?,
+            dataset: DatasetOptions::resolve(&values, file)?,
+            source_id: values.text("sourceId"),
+            is_dry_run: false,
+            environment: environment.clone(),
+            embedder,
+            warnings,
+        })
+    }
+}
+
+impl Input {
+    pub(crate) fn has_starts(&self) -> bool {
+        self.gives("startUrls")
+    }
+
+    /// Whether it asks for the sync of an Apify dataset rather than for a crawl.
+    pub(crate) fn names_only_a_dataset(&self) -> bool {
+        !self.has_starts() && (self.gives("datasetId") || self.gives("payload"))
+    }
+
+    fn gives(&self, field: &str) -> bool {
+        let spellings = fields::find(field).into_iter().flat_map(fields::Field::spellings);
+        spellings.filter_map(|name| self.0.get(name)).any(|value| !is_blank(value))
+    }
+}
