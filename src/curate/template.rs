@@ -144,9 +144,10 @@ fn furniture(layout: &Layout, is_common: impl Fn(&str) -> bool) -> Vec<&str> {
         let after_warning_label = index > 0 && word_count(text(index - 1)) == 1 && WARNING.is_match(text(index - 1));
         let before_code =
             blocks.get(index + 1).is_some_and(|next| matches!(next.kind, Kind::Code { .. } | Kind::Table(_)));
-        let introduces = paragraph.ends_with([':', '：'])
-            || word_count(paragraph) < 3
-            || (before_code && !is_heading(index.saturating_sub(1)));
+        let before_list = blocks.get(index + 1).is_some_and(|next| next.opens.is_some());
+        let is_label = word_count(paragraph) < if before_list { 5 } else { 3 };
+        let introduces =
+            paragraph.ends_with([':', '：']) || is_label || (before_code && !is_heading(index.saturating_sub(1)));
         let opens_section = index > 0 && is_heading(index - 1) && headings > 1;
         let is_content = WARNING.is_match(paragraph)
             || after_warning_label
@@ -207,6 +208,12 @@ mod tests {
             format!("# Type\n\n{own}\n\n## show{page}\n\nFormats the value.\n\n## into\n\nConverts it to another.")
         };
         assert_eq!(Template::learn(&site(8, entries)), Template::default());
+    }
+
+    #[test]
+    fn the_label_of_a_list_is_content() {
+        let pages = site(8, |_, own| format!("# Part\n\nIn this chapter\n\n- {own}"));
+        assert_eq!(Template::learn(&pages), Template::default());
     }
 
     #[test]
