@@ -37,7 +37,7 @@ fn decode_as<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> Cow<'a
         // Servers and templates name these two by default, whatever the file holds, so the bytes get a say.
         Some(encoding) if encoding != UTF_8 && encoding != WINDOWS_1252 => encoding,
         _ if let Ok(text) = str::from_utf8(bytes) => return Cow::Borrowed(text),
-        _ if is_damaged_utf8(bytes) => UTF_8,
+        _ if is_damaged_utf8(bytes) => return Cow::Owned(mend_utf8(bytes)),
         Some(encoding) if encoding == WINDOWS_1252 => encoding,
         _ => detect(bytes),
     }
@@ -77,6 +77,17 @@ fn is_damaged_utf8(bytes: &[u8]) -> bool {
         broken += usize::from(!chunk.invalid().is_empty());
     }
     sound >= 3 * broken
+}
+
+/// A lone stray byte is a letter pasted in from Windows. Anything else is a character that was cut.
+fn mend_utf8(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    let mut chunks = bytes.utf8_chunks().peekable();
+    while let Some(chunk) = chunks.next() {
+        let encoding = if chunk.invalid().len() == 1 && chunks.peek().is_some() { WINDOWS_1252 } else { UTF_8 };
+        text.extend([chunk.valid(), &encoding.decode_without_bom_handling(chunk.invalid()).0]);
+    }
+    text
 }
 
 fn detect(bytes: &[u8]) -> &'static Encoding {
@@ -133,6 +144,7 @@ mod tests {
 
     #[test]
     fn one_bad_byte_does_not_spoil_utf8() {
-        assert_eq!(decode(&["déjà vu à".as_bytes(), b"\xFF"].concat(), None), "déjà vu à\u{fffd}");
+        assert_eq!(decode(&["déjà vu à".as_bytes(), b"\xC3"].concat(), None), "déjà vu à\u{fffd}");
+        assert_eq!(decode(&["déjà vu à".as_bytes(), b" Zo\xEB."].concat(), None), "déjà vu à Zoë.");
     }
 }

@@ -70,7 +70,8 @@ impl Line {
         match text.strip_suffix(['-', '‐']).filter(|stem| stem.ends_with(char::is_alphanumeric)) {
             Some(stem) => {
                 let length = stem.len();
-                let start = stem.trim_end_matches(char::is_alphabetic).len();
+                let start = length
+                    - stem.chars().rev().take(40).take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum::<usize>();
                 let word = [&text[start..], next.trim_end_matches(|c: char| !c.is_alphabetic())].concat();
                 if !style.code && start < length && next.starts_with(char::is_lowercase) && is_broken_word(&word) {
                     text.truncate(length);

@@ -7,35 +7,36 @@ use crate::extract::Extracted;
 const MAX_TITLE_CHARS: usize = 100;
 
 pub fn read(source: &str) -> Extracted {
-    let source = clean_lines(source);
-    let lines: Vec<&str> = source.lines().map(str::trim_end).collect();
-    let blocks: Vec<&[&str]> = lines.split(|line| line.is_empty()).filter(|block| !block.is_empty()).collect();
-    let mut page = Extracted::default();
-    for run in blocks.chunk_by(|a, b| is_laid_out(a) && is_laid_out(b)) {
-        if is_laid_out(run[0]) {
-            let joined: Vec<String> = run.iter().map(|block| block.join("\n")).collect();
-            push_fenced(&mut page.markdown, &joined.join("\n\n"));
-            page.markdown.push('\n');
+    let mut text = String::with_capacity(source.len());
+    text.extend(clean_lines(source).lines().flat_map(|line| [line.trim_end(), "\n"]));
+    let mut blocks = text.split("\n\n").map(|block| block.trim_matches('\n')).filter(|it| !it.is_empty()).peekable();
+    let title = blocks.peek().filter(|first| !first.contains('\n') && first.chars().count() <= MAX_TITLE_CHARS);
+    let title = title.map_or("", |line| line.trim()).to_owned();
+
+    let mut markdown = String::with_capacity(text.len());
+    while let Some(block) = blocks.next() {
+        if is_laid_out(block) {
+            let mut listing = block.to_owned();
+            while let Some(next) = blocks.next_if(|next| is_laid_out(next)) {
+                listing.extend(["\n\n", next]);
+            }
+            push_fenced(&mut markdown, &listing);
+            markdown.push('\n');
         } else {
-            for line in run[0] {
-                push_escaped(&mut page.markdown, line.trim_start());
-                page.markdown.push('\n');
+            for line in block.lines() {
+                push_escaped(&mut markdown, line.trim_start());
+                markdown.push('\n');
             }
         }
-        page.markdown.push('\n');
+        markdown.push('\n');
     }
-    page.markdown.truncate(page.markdown.trim_end().len());
-    if let Some([title]) = blocks.first()
-        && title.chars().count() <= MAX_TITLE_CHARS
-    {
-        title.trim().clone_into(&mut page.title);
-    }
-    page
+    markdown.truncate(markdown.trim_end().len());
+    Extracted { markdown, title, ..Extracted::default() }
 }
 
 /// Whether a block has columns, or indents that change past the first line, which prose may indent or hang.
-fn is_laid_out(block: &[&str]) -> bool {
-    let indent = |line: &str| line.len() - line.trim_start().len();
-    let has_columns = block.iter().any(|line| line.trim_start().contains("   ") || line.trim_start().contains('\t'));
-    has_columns || block[1..].windows(2).any(|pair| indent(pair[0]) != indent(pair[1]))
+fn is_laid_out(block: &str) -> bool {
+    let has_columns = block.lines().map(str::trim_start).any(|line| line.contains("   ") || line.contains('\t'));
+    let mut indents = block.lines().skip(1).map(|line| line.len() - line.trim_start().len());
+    has_columns || indents.next().is_some_and(|first| indents.any(|indent| indent != first))
 }

@@ -1,14 +1,21 @@
 //! Markdown out of text that must stay text.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
 
-/// `text` with Unix line ends and without control characters.
+use regex::Regex;
+
+static COLOUR_CODE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1B\[[0-9;]*m").expect("the pattern is valid"));
+
+/// `text` with Unix line ends and without control characters or a terminal's colour codes.
 pub fn clean_lines(text: &str) -> Cow<'_, str> {
     let unwanted = |c: char| c.is_control() && c != '\n' && c != '\t' || c == '\u{feff}';
     if !text.contains(unwanted) {
         return Cow::Borrowed(text);
     }
-    Cow::Owned(text.replace("\r\n", "\n").replace(['\r', '\x0C'], "\n").replace(unwanted, ""))
+    Cow::Owned(
+        COLOUR_CODE.replace_all(text, "").replace("\r\n", "\n").replace(['\r', '\x0C'], "\n").replace(unwanted, ""),
+    )
 }
 
 /// Appends one line of `text`, escaped wherever Markdown would read it as markup.

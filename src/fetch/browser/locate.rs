@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use crate::input::Environment;
 
+/// The headless shell comes first: it builds no browser window, and so takes half the CPU time.
 const NAMES: [&str; 8] = [
+    "chromium-headless-shell",
+    "chrome-headless-shell",
     "chromium",
     "chromium-browser",
     "google-chrome",
     "google-chrome-stable",
     "chrome",
-    "chrome-headless-shell",
-    "chromium-headless-shell",
     "microsoft-edge",
 ];
 

@@ -39,7 +39,9 @@ const FLAGS: &[&str] = &[
     "--mute-audio",
     "--password-store=basic",
     "--use-mock-keychain",
-    "--disable-features=Translate,OptimizationHints,MediaRouter,BackForwardCache,SpareRendererForSitePerProcess",
+    // The `WebUI` ones draw a window's toolbar in a process of its own, which is a quarter of a page's CPU time.
+    "--disable-features=Translate,OptimizationHints,MediaRouter,BackForwardCache,SpareRendererForSitePerProcess,\
+     InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,WebUIReloadButton",
     // Each tab must run as if it were in front.
     "--disable-background-timer-throttling",
     "--disable-backgrounding-occluded-windows",

@@ -63,7 +63,7 @@ fn survives(name: &'static str, is_victim: fn(&str) -> bool) {
 }
 
 fn is_main_process(command_line: &str) -> bool {
-    command_line.contains("--headless") && !command_line.contains("--type=")
+    command_line.contains("--remote-debugging-port") && !command_line.contains("--type=")
 }
 
 #[test]

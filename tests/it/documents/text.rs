@@ -39,7 +39,7 @@ fn plain_text_stays_text() {
         to_text(&markdown("a.txt", prose)).split_whitespace().collect::<Vec<_>>(),
         prose.split_whitespace().collect::<Vec<_>>()
     );
-    let page = read("a.txt", "Price list\r\n\r\nSeal     4\r\n```      7\r\n\x1b").unwrap();
+    let page = read("a.txt", "\x1b[1mPrice list\x1b[0m\r\n\r\nSeal     4\r\n```      7\r\n\x1b").unwrap();
     assert_eq!(page.markdown, "Price list\n\n````\nSeal     4\n```      7\n````");
     assert_eq!(page.title, "Price list");
 }

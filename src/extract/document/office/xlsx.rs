@@ -6,7 +6,7 @@ use super::cell_format::CellFormat;
 use super::package::Package;
 use super::xml::{self, Element};
 use crate::extract::document::grid::Grid;
-use crate::extract::document::writer::push_escaped;
+use crate::extract::document::writer::{clean_lines, push_escaped};
 use crate::extract::document::{check_size, property_text};
 use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
 
@@ -14,7 +14,8 @@ pub fn read(package: &mut Package, main: &str, options: &ExtractOptions) -> Resu
     let parts = package.relationships(main)?;
     let mut values = Values { formats: formats(&package.related_part(&parts, "styles")?)?, ..Values::default() };
     xml::each(&package.related_part(&parts, "sharedStrings")?, &["si"], |item| {
-        values.shared.push(rich_text(&item).into());
+        // Trimmed here, so that a string costs each cell that uses it no more than it adds to the text.
+        values.shared.push(clean_lines(&rich_text(&item)).trim().into());
         Ok(())
     })?;
     let mut page = Extracted::default();

@@ -15,6 +15,9 @@ const MAX_DEPTH: usize = 128;
 /// The elements of one tree, which take about 100 bytes each. A table of 300 pages has as many.
 const MAX_ELEMENTS: usize = 1_000_000;
 
+/// The rows, strings, styles or paragraphs of one part: twice the rows that a sheet can have.
+const MAX_TREES: usize = 2_100_000;
+
 /// Elements and attributes go by their local names: prefixes and namespaces differ between writers and editions.
 pub struct Element<'a> {
     tag: BytesStart<'a>,
@@ -76,15 +79,15 @@ pub fn each<'a>(
     let mut reader = Reader::from_str(xml);
     reader.config_mut().expand_empty_elements = true;
     let mut open: Vec<Element<'a>> = Vec::new();
-    let (mut depth, mut elements) = (0, 0);
+    let (mut depth, mut elements, mut trees) = (0, 0, 0);
     loop {
         match (reader.read_event().map_err(corrupt)?, open.last_mut()) {
             (Event::Start(tag), parent) => {
                 depth += 1;
                 elements = if parent.is_some() { elements + 1 } else { 0 };
-                if depth > MAX_DEPTH || elements > MAX_ELEMENTS {
+                if depth > MAX_DEPTH || elements > MAX_ELEMENTS || trees > MAX_TREES {
                     return Err(ExtractError::TooLarge(format!(
-                        "the file's XML is over {MAX_DEPTH} levels deep or has over {MAX_ELEMENTS} elements in a block"
+                        "the file's XML has over {MAX_DEPTH} levels, {MAX_TREES} blocks or {MAX_ELEMENTS} elements in one"
                     )));
                 }
                 if parent.is_some() || names.contains(&tag.local_name().into_inner()) {
@@ -97,7 +100,10 @@ pub fn each<'a>(
                 element.children.shrink_to_fit();
                 match open.last_mut() {
                     Some(parent) => parent.children.push(element),
-                    None => visit(element)?,
+                    None => {
+                        trees += 1;
+                        visit(element)?;
+                    }
                 }
             }
             (Event::Text(text), Some(parent)) => parent.text.push_str(&text.xml10_content()),

@@ -153,7 +153,7 @@ impl<'a> Interpreter<'a> {
                 (b"TL", _) => state.leading = first,
                 (b"Ts", _) => state.rise = first,
                 (b"Tf", Some(Object::Name(name))) => {
-                    (state.font, state.size) = (self.fonts.get(resources.get_font(name), &mut self.budget)?, second);
+                    (state.font, state.size) = (self.fonts.get(&resources.fonts, name, &mut self.budget)?, second);
                 }
                 (b"Tj", Some(Object::String(text))) => self.show(text.as_bytes(), &mut state)?,
                 (operator @ (b"'" | b"\""), Some(Object::String(text))) => {

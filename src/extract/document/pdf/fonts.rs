@@ -18,6 +18,9 @@ use crate::extract::document::markup::is_monospaced;
 /// What loading a font takes from the budget besides its streams: its tables are built anew for each dictionary.
 const FONT_COST: usize = 16 * 1024;
 
+/// What remembering a font under one more name takes.
+const NAME_COST: usize = 128;
+
 /// No ligature is longer, and a font that maps one glyph to a page of text is a bomb.
 const MAX_GLYPH_CHARS: usize = 8;
 
@@ -76,10 +79,15 @@ fn plain(chars: impl Iterator<Item = char>) -> Rc<str> {
     text.into()
 }
 
+/// `None` if the font is too damaged to use.
+type Loaded<'a> = Option<Rc<Font<'a>>>;
+
 pub struct Fonts<'a> {
     cache: FontCache<'a>,
     /// By the address of the dictionary's bytes.
-    loaded: HashMap<*const u8, Option<Rc<Font<'a>>>>,
+    loaded: HashMap<*const u8, Loaded<'a>>,
+    /// By the address of a page's list of fonts, and then by name. It spares parsing a dictionary at each use.
+    named: HashMap<*const u8, HashMap<Vec<u8>, Loaded<'a>>>,
     substitutes: FontResolverFn,
     cmaps: CMapResolverFn,
 }
@@ -93,13 +101,27 @@ impl<'a> Fonts<'a> {
         Self {
             cache: FontCache::new(),
             loaded: HashMap::new(),
+            named: HashMap::new(),
             substitutes,
             cmaps: Arc::new(hayro_cmap::load_embedded),
         }
     }
 
+    /// The font that `list` has under `name`.
+    pub fn get(&mut self, list: &Dict<'a>, name: &[u8], budget: &mut Budget) -> Result<Loaded<'a>, ExtractError> {
+        let place = list.data().as_ptr();
+        if let Some(font) = self.named.get(&place).and_then(|fonts| fonts.get(name)) {
+            return Ok(font.clone());
+        }
+        let dict = list.get::<Dict>(name);
+        budget.spend(NAME_COST + dict.as_ref().map_or(0, |dict| dict.data().len()))?;
+        let font = self.load(dict, budget)?;
+        self.named.entry(place).or_default().insert(name.to_vec(), font.clone());
+        Ok(font)
+    }
+
     /// A font that is missing is taken for Helvetica, as viewers do.
-    pub fn get(&mut self, dict: Option<Dict<'a>>, budget: &mut Budget) -> Result<Option<Rc<Font<'a>>>, ExtractError> {
+    fn load(&mut self, dict: Option<Dict<'a>>, budget: &mut Budget) -> Result<Loaded<'a>, ExtractError> {
         let key = dict.as_ref().map_or(std::ptr::null(), |dict| dict.data().as_ptr());
         if let Some(font) = self.loaded.get(&key) {
             return Ok(font.clone());
