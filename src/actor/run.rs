@@ -69,9 +69,7 @@ async fn work(
     }
 
     let history = State::open(&folder)?.history()?;
-    if history.is_published() {
-        storage.start_afresh()?;
-    }
+    storage.begin(&job, !history.is_published())?;
     let mut run =
         Run { storage, job: &job, folder: &folder, feed: Feed::open(storage, &job.output, history.walk).await? };
     let (state, crawled) = (State::open_to_read(&folder)?, CancellationToken::new());

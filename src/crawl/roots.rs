@@ -1,6 +1,6 @@
 //! From start URLs to the folders that they cover.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -72,7 +72,8 @@ pub fn resolve(
 ) -> Result<Vec<Root>, Halt> {
     let mut roots: Vec<Root> =
         starts.into_iter().map(|start| Root { folder: parent(&start), landing: start.clone(), start }).collect();
-    let earlier = |root: &Root| stored.iter().find(|earlier| earlier.start == root.start);
+    let stored: HashMap<&Url, &Root> = stored.iter().map(|root| (&root.start, root)).collect();
+    let earlier = |root: &Root| stored.get(&root.start).copied();
     // Starts beyond the page limit are not worth a request yet.
     let limit = arrivals.loader.job.scope.max_pages;
     let mut moving: Vec<usize> =

@@ -44,7 +44,8 @@ pub async fn discover(loader: &Loader, roots: &[Root], scope: &Scope, earlier: &
     let options = &loader.job.scope;
     let mut collector = Collector { loader, scope, earlier, seeds: Seeds::default(), seen: HashSet::new() };
     let mut folders: Vec<&Url> = Vec::new();
-    for folder in roots.iter().map(|root| &root.folder).filter(|folder| folder.scheme() != "file") {
+    let is_searched = |folder: &&Url| folder.scheme() != "file" && (options.use_sitemaps || options.use_llms_txt);
+    for folder in roots.iter().map(|root| &root.folder).filter(is_searched) {
         let siblings = folders.iter().filter(|other| other.authority() == folder.authority()).count();
         // A host that cannot be reached has its issue already, from its start URL.
         let is_down = loader.robots.sitemaps(folder).await.is_err();

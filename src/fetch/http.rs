@@ -33,10 +33,7 @@ pub struct Validators {
 
 impl Validators {
     pub fn of(headers: &HeaderMap) -> Self {
-        let last_modified = header_text(headers, header::LAST_MODIFIED);
-        // Dates count whole seconds, so a page that was sent in the second of its change may change again unseen.
-        let is_settled = last_modified != header_text(headers, header::DATE);
-        Self { etag: header_text(headers, header::ETAG), last_modified: last_modified.filter(|_| is_settled) }
+        Self { etag: header_text(headers, header::ETAG), last_modified: header_text(headers, header::LAST_MODIFIED) }
     }
 
     fn conditions(&self) -> HeaderMap {

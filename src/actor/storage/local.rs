@@ -62,7 +62,13 @@ impl Storage for Local {
         self.root.join("sitemill").join(job.folder_name())
     }
 
-    fn start_afresh(&self) -> Result<()> {
+    fn begin(&self, job: &Job, is_unfinished: bool) -> Result<()> {
+        // Another source, or other settings, may have filled the datasets since.
+        let marker = self.root.join("sitemill/datasets-hold");
+        let contents = format!("{} {:x} {:?}", job.source_id, job.fingerprints.build, job.output);
+        if is_unfinished && fs::read_to_string(&marker).is_ok_and(|held| held == contents) {
+            return Ok(());
+        }
         let items = Dataset::ALL.into_iter().flat_map(|dataset| files(&self.dataset(dataset)));
         // The last run's summary says which records are ours.
         let summary: Value = fs::read(self.store().join("OUTPUT.json"))
@@ -80,9 +86,10 @@ impl Storage for Local {
             let name = name(path).replace(".__metadata__.json", ".jsonl");
             ours.iter().any(|ours| name == *ours || ours.ends_with('!') && name.starts_with(ours))
         };
-        items
-            .chain(files(&self.store()).filter(is_ours))
-            .try_for_each(|path| fs::remove_file(&path).map_err(Error::writing(&path)))
+        for path in items.chain(files(&self.store()).filter(is_ours)) {
+            fs::remove_file(&path).map_err(Error::writing(&path))?;
+        }
+        self.place(&marker, |path| fs::write(path, contents))
     }
 
     async fn each_item(&self, dataset: Dataset, _: &[&str], mut take: impl FnMut(&Value)) -> Result<()> {

@@ -46,8 +46,8 @@ pub trait Storage {
     /// Where the crawl keeps its state and writes its exports.
     fn work_folder(&self, job: &Job) -> PathBuf;
 
-    /// Called before a run that resumes none, to drop what an earlier run left in this one's places.
-    fn start_afresh(&self) -> Result<()> {
+    /// Drops what an earlier run left in this one's places, unless this one resumes it.
+    fn begin(&self, _job: &Job, _is_unfinished: bool) -> Result<()> {
         Ok(())
     }
 
