@@ -27,6 +27,8 @@
 
 mod actor;
 mod apify;
+#[cfg(feature = "aws")]
+mod aws;
 mod chunk;
 #[doc(hidden)]
 pub mod cli;
@@ -46,6 +48,8 @@ mod markdown;
 mod pool;
 mod record;
 mod state;
+#[cfg(feature = "aws")]
+mod worker;
 
 pub use crawl::{Control, Observer, Progress, crawl};
 pub use curate::pii::PiiType;

@@ -19,14 +19,13 @@ use crate::error::{Error, Result};
 use crate::export::{SUMMARY_FILE, files_of};
 use crate::input::{Environment, Input, Job};
 use crate::record::{StopReason, Summary};
-use crate::state::State;
+use crate::state::{State, save_interval};
 
 const FEED_INTERVAL: Duration = Duration::from_secs(1);
 const STATUS_INTERVAL: Duration = Duration::from_secs(5);
 
-/// A run can be killed without warning. Saving takes at most about a tenth of its time.
+/// A run can be killed without warning.
 const LEAST_SAVE_INTERVAL: Duration = Duration::from_secs(60);
-const SAVE_INTERVAL_FACTOR: u32 = 10;
 
 const UPLOADS_AT_ONCE: usize = 8;
 
@@ -69,7 +68,7 @@ async fn work(
     }
 
     let history = State::open(&folder)?.history()?;
-    storage.begin(&job, !history.is_published())?;
+    storage.begin(&job, history.is_under_way())?;
     let mut run =
         Run { storage, job: &job, folder: &folder, feed: Feed::open(storage, &job.output, history.walk).await? };
     let (state, crawled) = (State::open_to_read(&folder)?, CancellationToken::new());
@@ -127,16 +126,14 @@ impl<S: Storage> Run<'_, S> {
             }
             if now >= next_save {
                 self.save_progress(state).await?;
-                next_save = Instant::now() + LEAST_SAVE_INTERVAL.max(now.elapsed() * SAVE_INTERVAL_FACTOR);
+                next_save = Instant::now() + save_interval(LEAST_SAVE_INTERVAL, now.elapsed());
             }
             tokio::time::timeout(FEED_INTERVAL, crawled.cancelled()).await.ok();
         }
     }
 
-    /// A state whose exports are written is saved only after they are delivered. A start from it would be a refresh,
-    /// which would report none of this run's changes.
     async fn save_progress(&self, state: &State) -> Result<()> {
-        if state.history()?.is_published() { Ok(()) } else { self.storage.save(self.job, self.folder, false).await }
+        if state.history()?.is_under_way() { self.storage.save(self.job, self.folder, false).await } else { Ok(()) }
     }
 
     async fn deliver(&mut self, summary: Summary) -> Result<Summary> {

@@ -4,6 +4,8 @@ mod crawl;
 mod extract;
 mod flags;
 mod map;
+#[cfg(feature = "aws")]
+mod queue;
 mod run;
 pub(crate) mod summary;
 mod sync;
@@ -45,6 +47,12 @@ enum Command {
     Run(run::Arguments),
     /// Bring a Qdrant collection up to date with a finished crawl, or with any dataset
     Sync(sync::Arguments),
+    /// Send jobs to an SQS queue, one site each
+    #[cfg(feature = "aws")]
+    Submit(queue::Submit),
+    /// Take jobs from an SQS queue, with their state and results in S3
+    #[cfg(feature = "aws")]
+    Worker(queue::Work),
 }
 
 /// How a command ends.
@@ -77,6 +85,10 @@ pub fn main() -> ExitCode {
             Command::Map(arguments) => map::run(arguments).await,
             Command::Run(arguments) => run::run(arguments).await,
             Command::Sync(arguments) => sync::run(arguments).await,
+            #[cfg(feature = "aws")]
+            Command::Submit(arguments) => queue::submit(arguments).await,
+            #[cfg(feature = "aws")]
+            Command::Worker(arguments) => queue::work(arguments).await,
         }
     });
     // A name look-up that hangs must not hold up the exit.

@@ -50,6 +50,12 @@ impl Control {
         self.stop.cancel();
     }
 
+    /// A handle that stops with this one, and can also be stopped alone.
+    #[cfg(feature = "aws")]
+    pub(crate) fn child(&self, observer: Arc<dyn Observer>) -> Self {
+        Self { stop: self.stop.child_token(), observer: Some(observer) }
+    }
+
     pub(crate) fn notice(&self, message: impl AsRef<str>) {
         self.observer.iter().for_each(|observer| observer.notice(message.as_ref()));
     }

@@ -20,9 +20,12 @@ pub struct History {
 }
 
 impl History {
-    /// Whether the latest run, if there was one, got as far as its exports.
-    pub fn is_published(self) -> bool {
-        self.published_walk == self.walk
+    /// Whether the latest run has yet to write its exports.
+    ///
+    /// Only such a state is worth saving elsewhere before those are delivered. A start from a later one would be a
+    /// refresh, which would report none of this run's changes.
+    pub fn is_under_way(self) -> bool {
+        self.published_walk != self.walk
     }
 }
 

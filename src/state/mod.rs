@@ -21,7 +21,7 @@ use serde::de::DeserializeOwned;
 pub use findings::Alias;
 pub use history::History;
 pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, Sketch, StoredChunk};
-pub use reader::copy_state;
+pub use reader::{copy_state, save_interval};
 pub use vectors::TextKey;
 pub use visits::{Document, Outcome, Stamp, Visit};
 

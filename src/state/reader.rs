@@ -1,6 +1,7 @@
 //! Reading the state while a run writes it.
 
 use std::path::Path;
+use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 use tempfile::NamedTempFile;
@@ -25,4 +26,9 @@ pub async fn copy_state(folder: &Path) -> Result<NamedTempFile> {
         Ok(file)
     };
     tokio::task::spawn_blocking(copy).await.map_err(|error| Error::State(error.to_string()))?
+}
+
+/// How long to wait before saving a copy again, so that saving takes at most about a tenth of a run.
+pub fn save_interval(least: Duration, last_save_took: Duration) -> Duration {
+    least.max(last_save_took * 10)
 }

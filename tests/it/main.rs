@@ -22,3 +22,5 @@ mod s3;
 mod scope;
 mod state_versions;
 mod support;
+#[cfg(feature = "aws")]
+mod worker;

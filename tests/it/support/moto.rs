@@ -41,11 +41,18 @@ impl Moto {
         ])
     }
 
-    /// Runs Python in which `s3` is boto3's client, and returns what it prints.
+    /// Runs Python in which `s3` and `sqs` are boto3's clients, and returns what it prints.
     pub fn boto(&self, script: &str) -> String {
-        Run::of(self.direct(python().args(["-c", &format!("import boto3\ns3 = boto3.client('s3')\n{script}")])))
-            .exits(0)
-            .stdout
+        Run::of(
+            self.direct(
+                python().args([
+                    "-c",
+                    &format!("import boto3\ns3, sqs = boto3.client('s3'), boto3.client('sqs')\n{script}"),
+                ]),
+            ),
+        )
+        .exits(0)
+        .stdout
     }
 
     /// The server's line for each request so far.
