@@ -17,6 +17,7 @@ use crate::cli::{Exit, summary};
 use crate::crawl::{Control, crawl};
 use crate::error::{Error, Result};
 use crate::export::{SUMMARY_FILE, files_of};
+use crate::index::sync::sync_dataset;
 use crate::input::{Environment, Input, Job};
 use crate::record::{StopReason, Summary};
 use crate::state::{State, save_interval};
@@ -28,6 +29,8 @@ const STATUS_INTERVAL: Duration = Duration::from_secs(5);
 const LEAST_SAVE_INTERVAL: Duration = Duration::from_secs(60);
 
 const UPLOADS_AT_ONCE: usize = 8;
+
+const INTERRUPTED: &str = "Interrupted; the next start carries on";
 
 pub async fn run(
     storage: &impl Storage,
@@ -58,6 +61,9 @@ async fn work(
         None => Input::parse(&storage.input().await?)?,
     };
     secrets::decrypt(&mut input, environment)?;
+    if input.names_only_a_dataset() {
+        return sync_only(&input, environment, control).await;
+    }
     let mut job = Job::new(&input, environment)?;
     job.warnings().iter().for_each(|warning| control.notice(format!("warning: {warning}")));
     let folder = storage.work_folder(&job);
@@ -90,7 +96,7 @@ async fn work(
     let Ok(Some(summary)) = outcome else {
         let saved = run.save_progress(&state).await;
         outcome.and(saved)?;
-        return Ok((Exit::Interrupted, "Interrupted; the next start carries on".to_owned()));
+        return Ok((Exit::Interrupted, INTERRUPTED.to_owned()));
     };
     storage.save(&job, &folder, summary.stop_reason != StopReason::TimeLimit).await?;
     let description = summary::describe(&summary, "in the default key-value store");
@@ -99,6 +105,19 @@ async fn work(
     // The results are in the storage, whether or not anybody reads this.
     write!(std::io::stdout(), "{}", harmless(&description)).ok();
     Ok((Exit::of(&summary), summary::headline(&summary)))
+}
+
+/// A run that is chained to another, or given a dataset, crawls nothing and keeps nothing: Qdrant holds its state.
+async fn sync_only(input: &Input, environment: &Environment, control: &Control) -> Result<(Exit, String)> {
+    let folder = tempfile::TempDir::new().map_err(Error::writing(&std::env::temp_dir()))?;
+    let synced = sync_dataset(input, environment, folder.path(), control).await?;
+    let description = summary::describe_sync(&synced).join("; ");
+    control.notice(&description);
+    match synced.error {
+        None => Ok((Exit::Finished, description)),
+        Some(_) if control.stop.is_cancelled() => Ok((Exit::Interrupted, INTERRUPTED.to_owned())),
+        Some(failure) => Err(Error::Service(failure)),
+    }
 }
 
 struct Run<'a, S> {

@@ -17,6 +17,7 @@ fn title(name: &str) -> String {
         ("llms txt", "llms.txt"),
         ("robots txt", "robots.txt"),
         (" id", " ID"),
+        ("qdrant", "Qdrant"),
     ];
     let title = spelled.iter().fold(spaced, |title, (plain, proper)| title.replace(plain, proper));
     title[..1].to_uppercase() + &title[1..]
@@ -30,6 +31,7 @@ fn shape(field: &Field) -> Value {
         ("includeUrlGlobs" | "excludeUrlGlobs", _) => json!({"type": "array", "editor": "globs"}),
         ("proxyConfiguration", _) => json!({"type": "object", "editor": "proxy"}),
         ("cookies", _) => json!({"type": "array", "editor": "json"}),
+        ("payload", _) => json!({"type": "object", "editor": "hidden"}),
         ("datasetId", _) => json!({"type": "string", "resourceType": "dataset", "resourcePermissions": ["READ"]}),
         (_, Kind::Switch(_)) => json!({"type": "boolean"}),
         (_, Kind::Integer { min, max, .. }) => json!({"type": "integer", "minimum": min, "maximum": max}),

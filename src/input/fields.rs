@@ -190,6 +190,3 @@ pub const FIELDS: &[Field] = &[
     Field::new(Dataset, "deleteExpiredObjects", Switch(false), "Delete the points of items that no dataset has held for a while").flag("delete-expired"),
     Field::new(Dataset, "expiredObjectDeletionPeriodDays", integer(30, 0, 36_500), "That while, in days").flag("expiry-days"),
 ];
-
-/// Fields of the input contract whose feature is not in this build. They are named in a warning.
-pub const NOT_BUILT: &[&str] = &[];

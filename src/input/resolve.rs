@@ -24,6 +24,9 @@ impl Job {
     pub fn new(input: &Input, environment: &Environment) -> Result<Self> {
         let mut warnings = Vec::new();
         let values = Values::check(&input.0, &mut warnings)?;
+        if input.names_only_a_dataset() {
+            return Err(Error::field("startUrls", "nothing to crawl; for a dataset, use `sitemill sync`"));
+        }
         let mut scope = scope(&values, environment)?;
         let fetch = fetch(&values, &mut scope, environment)?;
         let curate = curate(&values);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value};
 
-use super::fields::{self, FIELDS, Field, Kind, NOT_BUILT};
+use super::fields::{self, FIELDS, Field, Kind};
 use crate::error::{Error, Result};
 
 /// Checked values. The getters take a field's name from the table, and panic on any other.
@@ -109,9 +109,6 @@ pub fn is_blank(value: &Value) -> bool {
 }
 
 fn unknown_key(key: &str) -> String {
-    if NOT_BUILT.contains(&key) {
-        return format!("{key} has no effect: its feature is not built yet");
-    }
     let likeness = |known: &&str| strsim::jaro_winkler(&key.to_lowercase(), &known.to_lowercase());
     let nearest = FIELDS.iter().flat_map(Field::spellings).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     format!("unknown field {key:?} is ignored; the nearest known one is {}", nearest.unwrap_or_default())
