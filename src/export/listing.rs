@@ -2,21 +2,18 @@
 
 use std::path::Path;
 
-use walkdir::WalkDir;
-
-use super::SUMMARY_FILE;
-use crate::error::{Error, Result};
+use super::{SUMMARY_FILE, tree};
+use crate::error::Result;
 use crate::record::Summary;
 
 /// Each exported file but the summary, by its path below `folder`, with forward slashes.
 pub fn files_of(folder: &Path, summary: &Summary) -> Result<Vec<String>> {
     let mut files = Vec::new();
     for name in summary.files.iter().filter(|name| *name != SUMMARY_FILE) {
-        for entry in WalkDir::new(folder.join(name)).sort_by_file_name() {
-            let entry = entry.map_err(|error| Error::writing(&folder.join(name))(error.into()))?;
-            if let Some(path) = entry.path().strip_prefix(folder).ok().filter(|_| entry.file_type().is_file()) {
-                files.push(path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"));
-            }
+        if name.ends_with('/') {
+            files.extend(tree::files(&folder.join(name))?.map(|path| format!("{name}{path}")));
+        } else {
+            files.push(name.clone());
         }
     }
     Ok(files)
@@ -30,5 +27,23 @@ pub fn content_type(name: &str) -> &'static str {
         Some("md") => "text/markdown; charset=utf-8",
         Some("db") => "application/vnd.sqlite3",
         _ => "text/plain; charset=utf-8",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::export::tree::StagedTree;
+
+    #[test]
+    fn only_what_sitemill_wrote_is_carried_away() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut tree = StagedTree::open(folder.path(), "text").unwrap();
+        tree.add("host/a.txt".to_owned(), 1, || Ok("a".to_owned())).unwrap();
+        tree.put_in_place().unwrap();
+        std::fs::write(folder.path().join("text/host/private.txt"), "mine").unwrap();
+        let files = ["pages.jsonl", "text/", SUMMARY_FILE].map(str::to_owned).into();
+        let listed = files_of(folder.path(), &Summary { files, ..Summary::default() }).unwrap();
+        assert_eq!(listed, ["pages.jsonl", "text/host/a.txt"]);
     }
 }

@@ -43,13 +43,22 @@ pub fn is_foreign(root: &Path) -> bool {
     !(found.is_dir() && (root.join(MANIFEST_FILE).is_file() || is_unused()))
 }
 
+/// The paths from `root` of the files that sitemill wrote there, in order.
+pub fn files(root: &Path) -> Result<impl Iterator<Item = String> + use<>> {
+    Ok(read_manifest(root).map_err(Error::writing(root))?.into_keys())
+}
+
+fn read_manifest(root: &Path) -> io::Result<Manifest> {
+    Ok(serde_json::from_slice(&fs::read(root.join(MANIFEST_FILE))?)?)
+}
+
 impl StagedTree {
     /// The folder `name` in `folder`, which is not foreign. Its files go unless they are added again.
     pub fn open(folder: &Path, name: &'static str) -> Result<Self> {
         let (root, staging) = (folder.join(name), folder.join(format!(".{name}.new")));
         unless_missing(fs::remove_dir_all(&staging)).map_err(Error::writing(&staging))?;
-        let manifest = fs::read(root.join(MANIFEST_FILE)).ok();
-        let before = manifest.and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default();
+        // Without a list, every file is written again and none is removed.
+        let before = read_manifest(&root).unwrap_or_default();
         Ok(Self { name, root, staging, changed: Vec::new(), before, after: Manifest::new() })
     }
 
