@@ -12,6 +12,12 @@ use scraper::{ElementRef, Html, Selector};
 /// below it are left out and their text is kept.
 const MAX_DEPTH: usize = 450;
 
+/// A parent's classes are searched for each of its children, so only this much of them is read.
+const MAX_CLASS_BYTES: usize = 2000;
+
+/// Enough for a code block with its title, buttons and the white space between them.
+const FEW_CHILDREN: usize = 16;
+
 pub struct Dom<'a> {
     items: Vec<Item<'a>>,
 }
@@ -24,6 +30,7 @@ struct Item<'a> {
     parent: u32,
     /// The index after its last descendant.
     end: u32,
+    is_white_space: bool,
     is_removed: Cell<bool>,
 }
 
@@ -36,13 +43,24 @@ impl<'a> Dom<'a> {
                 Edge::Open(source) => {
                     let (tag, class) = match source.value() {
                         scraper::Node::Element(element) if open.len() < MAX_DEPTH => {
-                            (element.name(), attribute(element, "class").unwrap_or(""))
+                            // Mintlify's paragraphs are spans that say so.
+                            let is_paragraph = element.name() == "span" && attribute(element, "data-as") == Some("p");
+                            (if is_paragraph { "p" } else { element.name() }, class(element))
                         }
                         scraper::Node::Text(_) => ("", ""),
                         _ => continue,
                     };
                     let (index, parent) = (items.len() as u32, open.last().copied().unwrap_or(0));
-                    items.push(Item { source, tag, class, parent, end: index + 1, is_removed: Cell::new(false) });
+                    let is_white_space = source.value().as_text().is_some_and(|text| text.trim_start().is_empty());
+                    items.push(Item {
+                        source,
+                        tag,
+                        class,
+                        parent,
+                        end: index + 1,
+                        is_white_space,
+                        is_removed: Cell::new(false),
+                    });
                     if !tag.is_empty() {
                         open.push(index);
                     }
@@ -61,6 +79,11 @@ impl<'a> Dom<'a> {
     pub fn root(&'a self) -> Node<'a> {
         Node { dom: self, index: 0 }
     }
+}
+
+fn class(element: &scraper::node::Element) -> &str {
+    let class = attribute(element, "class").unwrap_or("");
+    &class[..class.floor_char_boundary(MAX_CLASS_BYTES)]
 }
 
 /// Faster than scraper's look-up, which interns the name first.
@@ -111,6 +134,11 @@ impl<'a> Node<'a> {
 
     pub fn as_text(self) -> Option<&'a str> {
         if self.is_element() { None } else { self.item().source.value().as_text().map(|text| &**text) }
+    }
+
+    /// Whether it is text of white space alone.
+    pub fn is_white_space(self) -> bool {
+        self.item().is_white_space
     }
 
     pub fn attr(self, name: &str) -> Option<&'a str> {
@@ -190,16 +218,21 @@ impl<'a> Node<'a> {
     }
 
     pub fn next_siblings(self) -> impl Iterator<Item = Self> {
-        self.run(self.end(), self.parent().map_or(0, Self::end))
+        self.run(self.end(), self.parent().map_or(0, Self::end)).filter(|node| !node.is_removed())
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {
-        self.run(self.index + 1, self.end())
+        self.run(self.index + 1, self.end()).filter(|node| !node.is_removed())
+    }
+
+    /// Its children if it has only a few. For looking around a node, which is done for each of its siblings too.
+    pub fn few_children(self) -> Option<impl Iterator<Item = Self>> {
+        self.run(self.index + 1, self.end()).nth(FEW_CHILDREN).is_none().then(|| self.children())
     }
 
     fn run(self, first: usize, end: usize) -> impl Iterator<Item = Self> {
         let at = move |index| (index < end).then(|| self.at(index));
-        successors(at(first), move |node| at(node.end())).filter(|node| !node.is_removed())
+        successors(at(first), move |node| at(node.end()))
     }
 
     /// What is inside it, in document order. A node that the caller removes on the way is not entered.

@@ -7,6 +7,7 @@ mod links;
 mod metadata;
 mod parse;
 mod selectors;
+mod streamed;
 mod write;
 
 use url::Url;
@@ -18,7 +19,10 @@ use super::{ExtractError, ExtractOptions, Extracted};
 use crate::record::Metadata;
 
 pub fn extract(html: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
-    let tree = parse::parse(html)?;
+    let mut tree = parse::parse(html)?;
+    if html.contains("<template id=\"") {
+        streamed::assemble(&mut tree);
+    }
     let dom = Dom::new(&tree);
     let root = dom.root();
 

@@ -9,6 +9,7 @@ use html5ever::tree_builder::{Tracer, TreeBuilder, TreeBuilderOpts, TreeSink};
 use html5ever::{TokenizerResult, local_name};
 use scraper::{Html, HtmlTreeSink};
 
+use super::streamed::is_boundary;
 use crate::extract::ExtractError;
 
 /// Pages that never close their `font` or `div` tags get this deep. Below it such tags are ignored.
@@ -48,7 +49,8 @@ impl From<Excess> for ExtractError {
     }
 }
 
-/// Parses as a browser without scripts would, so `noscript` holds elements. Comments are left out.
+/// Parses as a browser without scripts would, so `noscript` holds elements. Comments are left out, so that the text
+/// around one stays in one piece.
 pub fn parse(html: &str) -> Result<Html, ExtractError> {
     let options = TreeBuilderOpts { scripting_enabled: false, ..TreeBuilderOpts::default() };
     let guard = Guard {
@@ -196,7 +198,7 @@ impl TokenSink for Guard {
         }
         self.tokens.set(self.tokens.get() + 1);
         match token {
-            Token::CommentToken(_) => TokenSinkResult::Continue,
+            Token::CommentToken(text) if !is_boundary(&text) => TokenSinkResult::Continue,
             Token::TagToken(tag) => self.tag(tag, line),
             other => self.builder.process_token(other, line),
         }

@@ -99,6 +99,14 @@ fn a_page_inside_noscript_is_read() {
 }
 
 #[test]
+fn the_late_parts_of_a_streamed_page_take_their_places() {
+    let html = r#"<main><p>Run</p><!--$?--><template id="B:0"></template><p>Loading</p><!--/$--><p>Done</p></main>
+        <div hidden id="S:0"><pre>a</pre><template id="P:1"></template></div><div hidden id="S:1"><pre>b</pre></div>
+        <div hidden id="S:2"><template id="B:2"></template></div>"#;
+    assert_eq!(page(html).markdown, "Run\n\n```\na\n```\n\n```\nb\n```\n\nDone");
+}
+
+#[test]
 fn xhtml_elements_close_themselves() {
     let html = "<?xml version='1.0'?><html><head><script src='a.js'/><title/></head><body><p><a href='x'/>Text</p>";
     assert_eq!(page(html).markdown, "Text");

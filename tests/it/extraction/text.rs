@@ -26,6 +26,7 @@ fn emphasis_is_valid_however_the_elements_lie() {
         ("a<b> b </b>c<i></i>", "a **b** c"),
         ("<b>a</b><b>b <i>c</i></b> <del>d</del>", "**ab *c*** ~~d~~"),
         ("<b>Note:</b>text", "Note:text"),
+        ("<span data-as=p>a</span><span data-as=p>b</span>", "a\n\nb"),
         ("<b><p>a<p>b</b>", "**a**\n\n**b**"),
         ("2<sup>32</sup> H<sub>2</sub>O<br><br>end", "2<sup>32</sup> H<sub>2</sub>O\n\nend"),
     ]);

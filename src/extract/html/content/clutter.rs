@@ -61,11 +61,8 @@ fn is_clutter_class(class: &str) -> bool {
 
 /// A button that is the title of an accordion's section.
 fn is_disclosure(button: Node<'_>) -> bool {
-    let in_heading = button.parent().is_some_and(|parent| {
-        let is_other_text =
-            |node: Node<'_>| node != button && node.as_text().is_none_or(|text| !text.trim().is_empty());
-        parent.heading_level().is_some() && !parent.children().any(is_other_text)
-    });
+    let siblings = button.parent().filter(|parent| parent.heading_level().is_some()).and_then(Node::few_children);
+    let in_heading = siblings.is_some_and(|mut all| all.all(|node| node == button || node.is_white_space()));
     let opens_section = button.attr("aria-expanded").is_some() && button.attr("aria-haspopup").is_none();
     in_heading
         || button.descendants().any(|node| node.heading_level().is_some())

@@ -47,8 +47,10 @@ pub fn find<'a>(root: Node<'a>, head: &Head<'_>, options: &ExtractOptions) -> Co
 }
 
 fn by_platform(root: Node<'_>, platform: Platform) -> Option<Vec<Node<'_>>> {
-    root.descendants().filter(|node| platform.is_furniture(*node)).for_each(Node::remove);
-    Some(platform.content(root)).filter(|roots| roots.iter().any(|root| root.has_text()))
+    let roots = platform.content(root);
+    let nodes = roots.iter().flat_map(|root| root.descendants());
+    nodes.filter(|node| platform.is_furniture(*node)).for_each(Node::remove);
+    roots.iter().any(|root| root.has_text()).then_some(roots)
 }
 
 /// The matches that are inside no other match.

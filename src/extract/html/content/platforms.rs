@@ -31,7 +31,7 @@ const ROWS: [Row; 20] = [
         generator: Some("gitbook"),
         marks: ".gitbook-root, .book-body .page-inner",
         content: &[".markdown-section", ".page-inner section.normal", "main"],
-        furniture: "nav, aside, main > div:has(> a[class*=navigation]), main > div:has(> p > time)",
+        furniture: "nav, main > .whitespace-pre-wrap + div, main > .whitespace-pre-wrap + div + div",
     },
     Row {
         name: "mkdocs-material",
@@ -90,7 +90,7 @@ const ROWS: [Row; 20] = [
         generator: Some("nextra"),
         marks: ".nextra-content, .nextra-sidebar-container, .nextra-sidebar, .nextra-toc, .nextra-navbar",
         content: &["article main", "article"],
-        furniture: ".nextra-breadcrumb, main > div:last-child:has(> a[title] > svg)",
+        furniture: ".nextra-breadcrumb, main > div:has(> a[title] > svg)",
     },
     Row {
         name: "mintlify",
@@ -103,7 +103,7 @@ const ROWS: [Row; 20] = [
     Row {
         name: "docsy",
         generator: None,
-        marks: ".td-content, .td-main",
+        marks: ".td-main .td-content",
         content: &[".td-content"],
         furniture: ".td-page-meta, .td-page-meta__lastmod, .feedback--title, .feedback--response, .d-print-none, \
                     .reading-time, #pre-footer",
@@ -118,14 +118,14 @@ const ROWS: [Row; 20] = [
     Row {
         name: "docbook",
         generator: Some("docbook"),
-        marks: "body > .navheader, body > .NAVHEADER, body > .refentry",
-        content: &["#docContent", "body:has(> .navheader), body:has(> .NAVHEADER), body:has(> .refentry)"],
+        marks: "body > .navheader, body > .NAVHEADER, body > .refentry, .navheader + div + .navfooter",
+        content: &["body:has(> .navheader), body:has(> .NAVHEADER), body:has(> .refentry)", ".navheader + div"],
         furniture: ".navheader, .navfooter, .NAVHEADER, .NAVFOOTER, table.navigation, body > .footer",
     },
     Row {
         name: "javadoc",
         generator: Some("javadoc"),
-        marks: "a[name='navbar.top'], a[name=navbar_top], #navbar-top",
+        marks: "a[name='navbar.top'], a[name=navbar_top], .top-nav#navbar-top",
         content: &["main", "body"],
         furniture: ".topNav, .subNav, .bottomNav, .legalCopy, .table-tabs, nav.toc",
     },
@@ -140,10 +140,10 @@ const ROWS: [Row; 20] = [
     Row {
         name: "mdn",
         generator: None,
-        marks: ".main-page-content, .reference-layout__body",
+        marks: "article.main-page-content, .reference-layout__body",
         content: &[".main-page-content", "main"],
         furniture: ".metadata, .article-footer, .example-header, .baseline-indicator, .bc-data, .reference-toc, \
-                    .reference-layout__toc, .reference-layout__sidebar",
+                    .reference-layout__toc, .reference-layout__sidebar, pre.hidden",
     },
     Row {
         name: "mediawiki",

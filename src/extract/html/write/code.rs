@@ -32,8 +32,6 @@ const BARE_LANGUAGES: [&str; 24] = [
 const LANGUAGE_PREFIXES: [&str; 6] = ["language-", "lang-", "highlight-source-", "highlight-", "src-", "brush:"];
 /// Pygments' table of line numbers puts this many elements between the code and the one that names its language.
 const LANGUAGE_REACH: usize = 8;
-/// An element with more children holds more than one block with its buttons and title.
-const WRAPPER_CHILDREN: usize = 12;
 
 /// Whether `node` is shown as a block of code. Some highlighters use no `pre`.
 pub fn is_code_block(node: Node<'_>) -> bool {
@@ -48,8 +46,8 @@ pub fn is_code_block(node: Node<'_>) -> bool {
         "table" => node.has_class("js-file-line-container"),
         "code" => {
             let is_whole_block = || {
-                let siblings = node.parent().filter(|parent| parent.tag() == "div").map(Node::children);
-                siblings.is_some_and(|mut all| all.all(|other| other == node || is_white_space(other)))
+                let siblings = node.parent().filter(|parent| parent.tag() == "div").and_then(Node::few_children);
+                siblings.is_some_and(|mut all| all.all(|other| other == node || other.is_white_space()))
             };
             let breaks = |child: Node<'_>| child.tag() == "br" || child.as_text().is_some_and(has_inner_newline);
             has_lines() || node.children().any(breaks) && is_whole_block()
@@ -60,10 +58,6 @@ pub fn is_code_block(node: Node<'_>) -> bool {
 
 fn has_inner_newline(text: &str) -> bool {
     text.trim().contains('\n')
-}
-
-fn is_white_space(node: Node<'_>) -> bool {
-    node.as_text().is_some_and(|text| text.trim_ascii().is_empty())
 }
 
 /// Whether `node` holds line numbers. The class alone is not proof: some themes put it on the code.
@@ -177,8 +171,8 @@ pub fn language(block: Node<'_>) -> Option<&str> {
     let inner = block.children().take(4).find(|child| child.tag() == "code");
     let own = || inner.into_iter().chain([block]);
     let is_wrapper = |node: &Node<'_>| {
-        let is_text = |(place, child): (usize, Node<'_>)| place > WRAPPER_CHILDREN || child.tag() == "p";
-        !matches!(node.tag(), "body" | "main" | "article") && !node.children().enumerate().any(is_text)
+        let holds_no_text = node.few_children().is_some_and(|mut children| children.all(|child| child.tag() != "p"));
+        holds_no_text && !matches!(node.tag(), "body" | "main" | "article")
     };
     let wrappers = block.ancestors().take(LANGUAGE_REACH).take_while(is_wrapper);
     let bare = |node: Node<'_>| BARE_LANGUAGES.into_iter().find(|name| node.has_class(name));

@@ -54,7 +54,7 @@ impl<'a> Writer<'a, '_> {
 
 fn sources(image: Node<'_>) -> impl Iterator<Item = &str> {
     let picture = image.parent().filter(|parent| parent.tag() == "picture");
-    let holders = [image].into_iter().chain(picture.into_iter().flat_map(|picture| picture.children().take(8)));
+    let holders = [image].into_iter().chain(picture.and_then(Node::few_children).into_iter().flatten());
     let sets = holders.flat_map(|node| SOURCE_SETS.iter().filter_map(move |name| node.attr(name)));
     let first_of_sets = sets.filter_map(|set| Some(set.split_ascii_whitespace().next()?.trim_end_matches(',')));
     SOURCES.iter().filter_map(move |name| image.attr(name)).chain(first_of_sets).filter(|url| !url.trim().is_empty())
