@@ -10,7 +10,7 @@ use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use super::duplicates::{Index, Signature};
-use crate::markdown::{Block, Kind, Layout, word_count};
+use crate::markdown::{Block, Kind, Layout, ends_sentence, word_count};
 
 /// Enough to tell "most pages" from "many", and few enough that the first pages do not wait long.
 pub(crate) const SAMPLE_PAGES: usize = 40;
@@ -18,6 +18,8 @@ pub(crate) const SAMPLE_PAGES: usize = 40;
 const MIN_PAGES: usize = 4;
 /// Longer than a legal notice. A longer paragraph is shared content.
 const MAX_PARAGRAPH_BYTES: usize = 700;
+/// A line this short that is no sentence and no link, such as "Table of Contents", titles what follows it.
+const MAX_LABEL_WORDS: usize = 4;
 
 fn pattern(source: &str) -> Regex {
     Regex::new(source).expect("the pattern is valid")
@@ -144,8 +146,8 @@ fn furniture(layout: &Layout, is_common: impl Fn(&str) -> bool) -> Vec<&str> {
         let after_warning_label = index > 0 && word_count(text(index - 1)) == 1 && WARNING.is_match(text(index - 1));
         let before_code =
             blocks.get(index + 1).is_some_and(|next| matches!(next.kind, Kind::Code { .. } | Kind::Table(_)));
-        let before_list = blocks.get(index + 1).is_some_and(|next| next.opens.is_some());
-        let is_label = word_count(paragraph) < if before_list { 5 } else { 3 };
+        let is_label =
+            word_count(paragraph) <= MAX_LABEL_WORDS && !ends_sentence(paragraph) && blocks[index].linked == 0;
         let introduces =
             paragraph.ends_with([':', '：']) || is_label || (before_code && !is_heading(index.saturating_sub(1)));
         let opens_section = index > 0 && is_heading(index - 1) && headings > 1;
@@ -211,8 +213,8 @@ mod tests {
     }
 
     #[test]
-    fn the_label_of_a_list_is_content() {
-        let pages = site(8, |_, own| format!("# Part\n\nIn this chapter\n\n- {own}"));
+    fn a_label_is_content() {
+        let pages = site(8, |_, own| format!("# Part\n\n**In this chapter**\n\n{own}"));
         assert_eq!(Template::learn(&pages), Template::default());
     }
 
