@@ -66,13 +66,16 @@ fn the_table_works_by_keyboard_alone() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn fifty_thousand_pages_are_all_within_reach() {
-    let out = Folder::new();
-    for number in 0..50_000 {
-        out.write(&format!("notes/{:02}/{number:05}.md", number / 1000), format!("# Note {number}\n\nText {number}."));
-    }
-    out.crawl(json!({"startUrls": ["notes"], "maxPages": 50_000, "deduplicateContent": false, "detectPII": false}))
-        .exits(0);
+fn fifty_thousand_rows_are_all_within_reach() {
+    // Crawling so many takes minutes unoptimized, so one real row is multiplied. A unit test bounds the file's size.
+    let site = Site::new();
+    site.set("/", Reply::html(html("Note NUMBER", &format!("<p>Text NUMBER. {}</p>", prose("a", 4)), NO_LINKS)));
+    let out = Folder::crawled(input(&site, &["json"]));
+    let written = out.read("report.html");
+    let row = written[written.find(r#"{"page":"#).unwrap()..].lines().next().unwrap();
+    let rows: String = (0..50_000).map(|number| row.replace("NUMBER", &number.to_string())).collect();
+    out.write("out/report.html", written.replace(row, &rows));
+
     let report = Viewer::open(&out);
     assert_eq!(report.texts("#shown"), ["1–20 of 50,000"]);
     assert!(report.eval::<usize>("document.querySelectorAll('*').length") < 1000);
@@ -82,6 +85,7 @@ fn fifty_thousand_pages_are_all_within_reach() {
     report.press(&["/"]);
     report.type_text("note 43210");
     report.click(".opener");
-    assert_eq!(report.texts(".name, .opened li p"), ["Note 43210", "Text 43210."]);
+    assert_eq!(names(&report), ["Note 43210"]);
+    assert!(report.texts(".opened li p")[0].starts_with("Text 43210."));
     report.assert_sound();
 }
