@@ -70,13 +70,15 @@ def build_docsify(root: Path, pages: int, package: Path) -> None:
         (root / (f"{page}.md" if page else "README.md")).write_text(f"# Page {page}\n{parts}")
 
 
-def tree_megabytes(process: psutil.Process) -> float:
-    total = 0
+def tree_usage(process: psutil.Process) -> tuple[float, float]:
+    """The megabytes now in use, and the CPU seconds so far, those of children that have ended included."""
+    memory, cpu = 0, 0.0
     with contextlib.suppress(psutil.NoSuchProcess):
         for member in [process, *process.children(recursive=True)]:
             with contextlib.suppress(psutil.Error):
-                total += member.memory_full_info().pss
-    return total / 2**20
+                cpu += sum(member.cpu_times()[:4])
+                memory += member.memory_full_info().pss
+    return memory / 2**20, cpu
 
 
 def whole_pages(records: Path, pages: int) -> int:
@@ -103,20 +105,21 @@ def main() -> None:
         began = time.monotonic()
         command = [options.sitemill, "crawl", f"http://127.0.0.1:{server.server_port}/", "--out", out]
         crawl = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        process, samples, cpu = psutil.Process(crawl.pid), list[float](), psutil.cpu_times()
+        process, samples, cpu = psutil.Process(crawl.pid), list[float](), 0.0
         while crawl.poll() is None:
-            samples.append(tree_megabytes(process))
+            megabytes, cpu_so_far = tree_usage(process)
+            samples.append(megabytes)
+            cpu = max(cpu, cpu_so_far)
             with contextlib.suppress(subprocess.TimeoutExpired):
                 crawl.wait(2)
         seconds = time.monotonic() - began
-        busy = psutil.cpu_times().user + psutil.cpu_times().system - cpu.user - cpu.system
         whole = whole_pages(Path(out) / "pages.jsonl", options.pages)
 
     fifths = [samples[len(samples) * part // 5 : len(samples) * (part + 1) // 5] for part in range(5)]
     print(f"{whole} of {options.pages} pages whole in {seconds:.0f} s: {whole / seconds:.2f} pages a second")
-    print(f"CPU time of the whole machine: {busy / options.pages:.2f} s a page")
+    print(f"CPU time: {cpu / options.pages:.2f} s a page")
     print("median MB in each fifth of the run:", *(f"{statistics.median(fifth):.0f}" for fifth in fifths if fifth))
-    print(f"peak: {max(samples):.0f} MB")
+    print(f"peak: {max(samples):.0f} MB; load average: {psutil.getloadavg()[0]:.1f}")
     if crawl.returncode != 0 or whole != options.pages:
         raise SystemExit("the crawl was not whole")
 

@@ -82,7 +82,7 @@ impl Grid {
     }
 }
 
-fn check_cells(count: usize) -> Result<(), ExtractError> {
+pub fn check_cells(count: usize) -> Result<(), ExtractError> {
     if count > MAX_CELLS {
         return Err(ExtractError::TooLarge(format!("the table has over {MAX_CELLS} cells; split it")));
     }

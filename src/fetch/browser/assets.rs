@@ -8,7 +8,7 @@ use reqwest::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderMap, SET_COOKIE};
 use reqwest::{Method, StatusCode};
 use url::Url;
 
-use crate::fetch::{Failure, Http, header_text};
+use crate::fetch::{Failure, Http, header_text, retry};
 use crate::record::IssueType;
 
 /// As for a page.
@@ -18,6 +18,7 @@ const MAX_BODY_BYTES: usize = 32 << 20;
 const MAX_CACHED_BYTES: usize = 48 << 20;
 const MAX_CACHED_FILES: usize = 2000;
 
+#[derive(Clone)]
 pub struct Request {
     pub method: Method,
     pub url: Url,
@@ -54,6 +55,17 @@ impl Assets {
 
     /// One hop: Chromium follows a redirect with a new request.
     pub async fn fetch(&self, request: Request, wants_type: fn(&str) -> bool) -> Result<Answer, Failure> {
+        let outcome = self.try_once(request.clone(), wants_type).await;
+        let may_pass = outcome.as_ref().map_or_else(retry::failure_may_pass, |it| retry::status_may_pass(it.status));
+        // Few applications try again themselves. Once is all that the page's deadline has room for.
+        if may_pass && request.method == Method::GET {
+            tokio::time::sleep(retry::backoff(0)).await;
+            return self.try_once(request, wants_type).await;
+        }
+        outcome
+    }
+
+    async fn try_once(&self, request: Request, wants_type: fn(&str) -> bool) -> Result<Answer, Failure> {
         let mut response =
             self.http.transport.send(request.method, &request.url, request.headers, request.body).await?;
         let (status, headers) = (response.status(), std::mem::take(response.headers_mut()));

@@ -22,7 +22,7 @@ use url::Url;
 use super::Trouble;
 use super::assets::{Answer, Assets, Request};
 use super::devtools::{Devtools, Events};
-use crate::fetch::Failure;
+use crate::fetch::{Failure, retry};
 use crate::record::IssueType;
 
 /// What a browser allows itself for one host, and then some for other hosts.
@@ -224,7 +224,11 @@ impl Network {
         let mut state = self.state();
         state.has_news |= state.pending.remove(&number).is_some();
         state.bytes += outcome.as_ref().map_or(0, |answer| answer.body.len());
-        if let Err(failure) = &outcome {
+        let failure = match &outcome {
+            Ok(answer) => retry::status_may_pass(answer.status).then(|| Failure::of_status(answer.status)),
+            Err(failure) => Some(failure.clone()),
+        };
+        if let Some(failure) = failure {
             let message = format!("the page stays blank, and could not load {address:.200}: {failure}");
             state.failure.get_or_insert(Failure::new(failure.kind, message));
         }

@@ -73,3 +73,15 @@ fn scripts_are_fetched_once_and_images_fonts_and_media_never() {
     assert_holds(&crawl(&site), "/c", "/c The");
     assert_eq!(["/app.js", "/font", "/image", "/video", "/favicon.ico"].map(|path| site.hits(path)), [1, 0, 0, 0, 0]);
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn data_that_fails_is_asked_for_again_and_then_explains_a_blank_page() {
+    let site = Site::new();
+    let script = "fetch(location + '.txt').then(reply => reply.ok && show(text))";
+    site.page("/", &["/flaky", "/down"]).set("/flaky", app("flaky", script)).set("/down", app("down", script));
+    site.sequence("/flaky.txt", vec![Reply::status(503), Reply::text("ok")]).set("/down.txt", Reply::status(503));
+    let folder = crawl(&site);
+    assert_eq!(folder.paths(), ["/", "/flaky"]);
+    assert!(folder.read("issues.jsonl").contains("down.txt: HTTP 503"), "{}", folder.read("issues.jsonl"));
+}

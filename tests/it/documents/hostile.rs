@@ -78,6 +78,12 @@ fn a_ragged_table_cannot_be_padded_without_end() {
 }
 
 #[test]
+fn one_row_or_page_cannot_be_endless() {
+    assert_too_large("a.csv", ",".repeat(11_000_000));
+    assert_too_large("a.pdf", pdf_showing(format!("BT /F 9 Tf ({}) Tj", "a ".repeat(300_000)).as_bytes(), ""));
+}
+
+#[test]
 fn deep_markdown_is_read() {
     assert!(markdown("a.md", ">".repeat(100_000) + " end").ends_with("end"));
 }

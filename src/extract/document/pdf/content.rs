@@ -20,6 +20,9 @@ const MAX_FORM_DEPTH: usize = 12;
 /// The standard advises 28.
 const MAX_SAVED_STATES: usize = 256;
 
+/// Fifty dense pages. The lines of a page are charged for only once it is read.
+const MAX_PAGE_TEXT_BYTES: usize = 500_000;
+
 /// Each is tested against each line of its page.
 const MAX_LINKS: usize = 300;
 
@@ -77,6 +80,7 @@ pub struct Interpreter<'a> {
     pub tally: Tally,
     budget: Budget,
     fonts: Fonts<'a>,
+    page_text_bytes: usize,
     lines: Lines,
     drawing: Drawing,
 }
@@ -87,12 +91,13 @@ impl<'a> Interpreter<'a> {
             tally: Tally::default(),
             budget,
             fonts: Fonts::new(),
-            lines: Lines::default(),
+            page_text_bytes: 0, lines: Lines::default(),
             drawing: Drawing::default(),
         }
     }
 
     pub fn read(&mut self, page: &source::Page<'a>) -> Result<Page, ExtractError> {
+        self.page_text_bytes = 0;
         let parts = page.raw().get::<Array>(b"Contents");
         let mut content = Vec::new();
         for stream in parts.iter().flat_map(Array::iter::<Stream>).chain(page.raw().get::<Stream>(b"Contents")) {
@@ -211,6 +216,11 @@ impl<'a> Interpreter<'a> {
 
     fn show(&mut self, codes: &[u8], state: &mut State) -> Result<(), ExtractError> {
         self.budget.spend(codes.len() * GLYPH_COST)?;
+        self.page_text_bytes += codes.len();
+        if self.page_text_bytes > MAX_PAGE_TEXT_BYTES {
+            let message = format!("one page of the PDF has over {MAX_PAGE_TEXT_BYTES} bytes of text");
+            return Err(ExtractError::TooLarge(message));
+        }
         let Some(font) = state.font.clone() else {
             self.tally.unknown_glyphs += codes.len();
             return Ok(());
