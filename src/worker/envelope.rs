@@ -49,7 +49,9 @@ impl Envelope {
             (true, "proxyConfiguration") => Ok("http://proxy.example".into()),
             (true, _) => Ok("name=value".into()),
         };
-        let (job, location) = envelope.job(&Environment::default(), &stand_in)?;
+        // The workers may have the providers' keys in their usual variables.
+        let keys = ["OPENAI_API_KEY", "COHERE_API_KEY"].map(|name| (name.to_owned(), "key".to_owned()));
+        let (job, location) = envelope.job(&keys.into_iter().collect(), &stand_in)?;
         if !job.fetch.logins.is_empty() {
             let fix = format!("give it as the Authorization header, with {REFERENCE}NAME for its value");
             return Err(Error::field("startUrls", format!("a password may not go in a message; {fix}")));

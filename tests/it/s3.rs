@@ -46,7 +46,7 @@ fn the_bucket_mirrors_the_exports_and_a_failed_upload_loses_nothing() {
     crawl(&out).exits(0);
     let refreshed = objects(&moto);
     let gone = uploaded.iter().map(|(key, _)| key).filter(|key| !refreshed.iter().any(|(kept, _)| kept == *key));
-    assert_eq!(gone.collect::<Vec<_>>(), ["sites/one/markdown/a.md"]);
+    assert_eq!(gone.collect::<Vec<_>>(), [&format!("sites/one/markdown/127.0.0.1+{}/a.md", site.port)]);
 
     site.set("/", Reply::status(503));
     crawl(&Folder::new()).exits(1);

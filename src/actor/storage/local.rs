@@ -110,9 +110,9 @@ impl Storage for Local {
     }
 
     async fn put_file(&self, key: &str, source: &Path) -> Result<()> {
-        // Crawlee works a record's file name out from its type, and knows none for JSONL unless it is told.
-        if let Some(stem) = key.strip_suffix(".jsonl") {
-            let metadata = json!({"key": stem, "extension": "jsonl", "contentType": content_type(key)}).to_string();
+        // Crawlee works a record's file name out from its type, and gets these wrong unless it is told.
+        if let Some((stem, extension @ ("jsonl" | "md"))) = key.rsplit_once('.') {
+            let metadata = json!({"key": stem, "extension": extension, "contentType": content_type(key)}).to_string();
             self.place(&self.store().join(format!("{stem}.__metadata__.json")), |path| fs::write(path, metadata))?;
         }
         self.place(&self.store().join(key), |path| fs::copy(source, path).map(drop))

@@ -14,6 +14,7 @@ pub trait Host {
     fn next_run(&self);
     fn items(&self, dataset: &str) -> Vec<Value>;
     fn record(&self, key: &str) -> Option<String>;
+    fn keys(&self) -> Vec<String>;
 
     fn run(&self, input: &Value) -> Run {
         Run::of(&mut self.command(input))
@@ -37,6 +38,11 @@ impl Host for Local {
     }
 
     fn next_run(&self) {}
+
+    fn keys(&self) -> Vec<String> {
+        let files = std::fs::read_dir(self.0.path().join("storage/key_value_stores/default")).unwrap();
+        files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect()
+    }
 
     fn items(&self, dataset: &str) -> Vec<Value> {
         let read = |number: usize| {
@@ -88,6 +94,10 @@ impl Host for Platform {
             ("SITEMILL_ALLOW_PRIVATE", "1".to_owned()),
         ]);
         command
+    }
+
+    fn keys(&self) -> Vec<String> {
+        self.api.account().records.keys().map(|(_, key)| key.clone()).collect()
     }
 
     fn next_run(&self) {

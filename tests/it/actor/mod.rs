@@ -53,7 +53,11 @@ fn a_run_fills_the_datasets_and_the_store<H: Host>() {
     assert_eq!(item.as_object().unwrap().keys().collect::<Vec<_>>(), ["url", "title", "text", "markdown", "metadata"]);
     assert_eq!(host.items("pages")[1]["referrers"], json!([site.url("/")]));
     assert!(host.record("report.html").is_some() && host.record("RUN_LOG").unwrap().contains("1 not_found"));
-    assert!(host.record("markdown!a.md").unwrap().contains("# Page /a"));
+    let key = host
+        .keys()
+        .into_iter()
+        .find(|key| key.starts_with("markdown!127.0.0.1_") && key.contains("!a") && key.ends_with(".md"));
+    assert!(host.record(&key.unwrap()).unwrap().contains("# Page /a"));
 }
 
 fn the_next_run_is_a_refresh_that_still_lists_every_page<H: Host>() {

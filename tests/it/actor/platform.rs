@@ -60,7 +60,7 @@ fn a_migration_carries_on_from_the_store_on_an_empty_disk() {
     Run::of(&mut start()).exits(0).says("Resuming");
     assert_whole(&host, &site);
     assert_eq!((site.hits("/a"), charged(&host), &host.summary()["changes"]["added"]), (1, 5, &json!(5)));
-    assert!(!host.api.account().records.keys().any(|(_, key)| key.starts_with("STATE")));
+    assert!(!host.keys().iter().any(|key| key.starts_with("STATE")));
 }
 
 #[test]

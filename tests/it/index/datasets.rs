@@ -133,4 +133,11 @@ fn an_input_for_apifys_integration_reads_a_dataset_page_by_page() {
     assert!(!run.stderr.contains("warning"), "{}", run.stderr);
     assert_eq!(urls(&rig), ["a", "b", "c"]);
     assert!(rig.collection.payloads().values().any(|payload| payload["metadata"]["title"] == "Title c"));
+
+    rig.folder.write(
+        "storage/key_value_stores/default/INPUT.json",
+        rig.target(json!({"datasetId": "chained", "sourceId": "actor"})).to_string(),
+    );
+    Run::of(rig.folder.command(&["run"]).env("APIFY_API_BASE_URL", apify.url("")).env("APIFY_TOKEN", "token")).exits(0);
+    assert_eq!(rig.payloads_of("actor").len(), 3);
 }
