@@ -6,7 +6,8 @@ use std::path::Path;
 use tokio::runtime::Handle;
 
 use super::Control;
-use super::run::{Clock, claim};
+use super::folder::claim;
+use super::run::Clock;
 use crate::discover::{MapOptions, map};
 use crate::error::{Error, Result};
 use crate::export::Exports;

@@ -5,6 +5,7 @@ mod arrivals;
 mod build;
 mod control;
 
+mod folder;
 mod frontier;
 mod hints;
 mod inventory;
@@ -19,6 +20,7 @@ mod scope;
 mod seeds;
 mod shelf;
 mod single;
+mod survey;
 mod traps;
 mod walk;
 

@@ -41,14 +41,16 @@ pub struct Preparer {
     obeys_noindex: bool,
     /// `None` while the pool is at it.
     slots: HashMap<Url, Option<Ready>>,
-    channel: (Sender<(Url, Ready)>, Receiver<(Url, Ready)>),
+    sender: Sender<(Url, Ready)>,
+    finished: Receiver<(Url, Ready)>,
 }
 
 impl Preparer {
     pub fn new(scope: Arc<Scope>, template: Template, obeys_noindex: bool) -> Self {
         let template_hash = xxh3_64(blob::to_json(&template).as_bytes());
         let (template, slots) = (Arc::new(template), HashMap::new());
-        Self { scope, template, template_hash, obeys_noindex, slots, channel: mpsc::channel() }
+        let (sender, finished) = mpsc::channel();
+        Self { scope, template, template_hash, obeys_noindex, slots, sender, finished }
     }
 
     /// Begins on `url` if it has arrived and is not begun.
@@ -63,7 +65,7 @@ impl Preparer {
         };
         self.slots.insert(url.clone(), None);
         let work = self.work(url.clone(), key.to_owned(), stamp, arrivals, state)?;
-        let (url, sender, waker) = (url.clone(), self.channel.0.clone(), arrivals.waker());
+        let (url, sender, waker) = (url.clone(), self.sender.clone(), arrivals.waker());
         arrivals.loader.pool.spawn(work, move |result| {
             let no_links = || blob::pack(&Vec::<PageLink>::new());
             let failed = |failure| Prepared { links: Vec::new(), packed_links: no_links(), content: Err(failure) };
@@ -76,7 +78,7 @@ impl Preparer {
 
     /// Hands over what was prepared for `url`, once it is done.
     pub fn take(&mut self, url: &Url) -> Option<Ready> {
-        self.slots.extend(self.channel.1.try_iter().map(|(url, ready)| (url, Some(ready))));
+        self.slots.extend(self.finished.try_iter().map(|(url, ready)| (url, Some(ready))));
         self.is_ready(url).then(|| self.slots.remove(url))??
     }
 

@@ -116,7 +116,8 @@ fn folder(start: &Url, landing: &Url, links: &[Url]) -> Url {
     let own = anchor.join(&format!("./{}/", anchor.path().rsplit('/').next().unwrap_or_default())).ok();
     let is_folder = |own: &Url| {
         let is_below = |url: &Url| contains(own, url) && identity::bare_path(url) != identity::bare_path(own);
-        !anchor.path().ends_with('/') && (is_below(landing) || links.iter().any(is_below))
+        let names_its_folder = identity::bare_path(anchor) == identity::bare_path(&parent(anchor));
+        !names_its_folder && (is_below(landing) || links.iter().any(is_below))
     };
     own.filter(is_folder).unwrap_or_else(|| parent(anchor))
 }
@@ -140,7 +141,7 @@ mod tests {
         let url = |text: &str| Url::parse("http://s.example/").unwrap().join(text).unwrap();
         for (start, landing, link, covered) in [
             ("/docs/", "/docs/", "/", "/docs/"),
-            ("/docs/index.html", "/docs/index.html", "/", "/docs/"),
+            ("/docs/index.html", "/docs/index.html", "/docs/a", "/docs/"),
             ("/docs/v2", "/docs/v2", "/docs/v2/a", "/docs/v2/"),
             ("/docs/v2", "/docs/v2/start", "/", "/docs/v2/"),
             ("/docs/intro", "/docs/intro", "/docs/setup", "/docs/"),

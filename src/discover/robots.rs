@@ -9,7 +9,6 @@ use tokio::sync::OnceCell;
 use url::{Origin, Url};
 
 use super::robots_rules::Rules;
-use crate::decode::decode;
 use crate::fetch::{Failure, Http, Prefix};
 use crate::record::IssueType;
 
@@ -78,7 +77,7 @@ impl Robots {
         let Ok(location) = url.join("/robots.txt") else { return Ok(Arc::default()) };
         match self.http.follow::<RobotsBody>(&location).await {
             Ok((_, Ok(body))) => {
-                let rules = Rules::parse(&decode(&body.0, None), &self.user_agent);
+                let rules = Rules::parse(&body.0, &self.user_agent);
                 if let Some(delay) = obeyed_delay(&rules).filter(|_| self.obey) {
                     self.http.space_by(url, delay);
                 }

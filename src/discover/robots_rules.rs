@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use url::{Position, Url};
 
+use crate::decode::decode;
 use crate::identity::normalize_escapes;
 
 /// What one robots.txt means for one crawler. The default allows everything.
@@ -22,7 +23,10 @@ struct Group {
 
 impl Rules {
     /// Merges the groups that name `user_agent`'s product token, or if none does, those for `*`.
-    pub fn parse(text: &str, user_agent: &str) -> Self {
+    pub fn parse(bytes: &[u8], user_agent: &str) -> Self {
+        // Even half a byte order mark must not spoil the first line.
+        let mark = bytes.iter().zip([0xef, 0xbb, 0xbf]).take_while(|(byte, mark)| *byte == mark).count();
+        let text = decode(&bytes[mark..], None);
         let token = product_token(user_agent);
         let (mut ours, mut anyones, mut sitemaps) = (None::<Group>, Group::default(), Vec::new());
         let (mut for_us, mut for_anyone, mut agents_are_open) = (false, false, false);
@@ -70,11 +74,11 @@ impl Rules {
     }
 }
 
-/// A line's key, in lower case and letters alone, and its value. A forgotten colon is forgiven.
+/// A line's key, in lower case and without hyphens or spaces, and its value. A forgotten colon is forgiven.
 fn key_and_value(line: &str) -> Option<(String, &str)> {
     let line = line.split('#').next()?.trim();
     let (key, value) = line.split_once(':').or_else(|| line.split_once([' ', '\t']))?;
-    Some((key.chars().filter(char::is_ascii_alphabetic).collect::<String>().to_lowercase(), value.trim()))
+    Some((key.replace(['-', ' ', '\t'], "").to_lowercase(), value.trim()))
 }
 
 fn product_token(agent: &str) -> &str {
@@ -101,7 +105,9 @@ mod tests {
     use super::*;
 
     fn allows(text: &str, path: &str) -> bool {
-        Rules::parse(text, "sitemill/1").forbidding(&format!("http://site.example{path}").parse().unwrap()).is_none()
+        Rules::parse(text.as_bytes(), "sitemill/1")
+            .forbidding(&format!("http://site.example{path}").parse().unwrap())
+            .is_none()
     }
 
     #[test]
@@ -125,6 +131,13 @@ mod tests {
     }
 
     #[test]
+    fn only_a_leading_byte_order_mark_is_passed_over() {
+        let url = "http://site.example/a".parse().unwrap();
+        assert!(Rules::parse(b"\xef\xbbUser-agent: *\nDisallow: /a", "sitemill").forbidding(&url).is_some());
+        assert!(allows("User-agent: *\n\u{feff}Disallow: /a", "/a"));
+    }
+
+    #[test]
     fn escapes_are_compared_by_meaning() {
         let text = "User-agent: *\nDisallow: /%7Ea\nDisallow: /é\nDisallow: /x%2fy";
         assert!(!allows(text, "/~a") && !allows(text, "/%c3%a9") && !allows(text, "/x%2Fy") && allows(text, "/x/y"));
@@ -132,7 +145,7 @@ mod tests {
 
     #[test]
     fn only_a_sound_delay_of_our_own_group_counts() {
-        let delay = |text| Rules::parse(text, "sitemill").delay();
+        let delay = |text: &str| Rules::parse(text.as_bytes(), "sitemill").delay();
         assert_eq!(delay("Crawl-delay: 9\nUser-agent: *\nDisallow: /a"), None);
         assert_eq!(delay("User-agent: other\nCrawl-delay: 9\nUser-agent: *\nDisallow: /a"), None);
         let text = "User-agent: *\nCrawl-delay: soon\nCrawl-delay: -1\nCrawl-delay: 0.5";
