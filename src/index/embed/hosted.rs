@@ -160,10 +160,11 @@ impl Embedder for Hosted {
         let room = self.window.saturating_sub(prefix).max(self.window / 2);
         let by_text: Vec<Vec<Window<'_>>> = texts.iter().map(|text| windows(text, room)).collect();
         let mut rest = &by_text.concat()[..];
+        let most_texts = self.options.batch_size.map_or(BATCH_TEXTS, |size| size.min(BATCH_TEXTS));
         let mut outcomes = Vec::new();
         while !rest.is_empty() {
             let mut tokens = 0;
-            let fitting = rest.iter().take(self.options.batch_size.unwrap_or(BATCH_TEXTS)).take_while(|window| {
+            let fitting = rest.iter().take(most_texts).take_while(|window| {
                 tokens += window.tokens + prefix;
                 tokens <= BATCH_TOKENS
             });

@@ -25,6 +25,12 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const LONGEST_WAIT_SECS: u64 = 300;
 const MAX_MESSAGE_CHARS: usize = 300;
 
+/// gRPC's codes for cancelled, unknown, deadline exceeded, resource exhausted, aborted, internal and unavailable.
+const MAY_PASS: [i32; 7] = [1, 2, 4, 8, 10, 13, 14];
+
+/// Those for permission denied and unauthenticated.
+const DENIED: [i32; 2] = [7, 16];
+
 pub struct Collection {
     client: Qdrant,
     options: QdrantOptions,
@@ -64,18 +70,21 @@ impl Collection {
             };
             let said = endpoint.without_key(cause(status.message()));
             let said = clip(said.trim_end_matches('.'), MAX_MESSAGE_CHARS);
-            // gRPC's codes: cancelled, unknown, deadline, exhausted, aborted, internal, unavailable; and the two for keys.
-            match status.code() as i32 {
-                1 | 2 | 4 | 8 | 10 | 13 | 14 if attempt < endpoint.retries => {
-                    self.waiter.pause(wait, &format!("{name}: {said}"))?;
-                }
-                1 | 2 | 4 | 8 | 10 | 13 | 14 => {
-                    let advice = "Check that it runs, and that this is its gRPC port (6334 by default); then run again";
-                    return Err(Error::Service(format!("{name} failed: {said}. {advice}")));
-                }
-                7 | 16 => return Err(Error::field("qdrantApiKey", format!("{name} says: {said}; check the key"))),
-                _ => return Err(Error::Service(format!("{name} refused a request: {said}"))),
+            let code = status.code() as i32;
+            if DENIED.contains(&code) {
+                return Err(Error::field("qdrantApiKey", format!("{name} says: {said}; check the key")));
             }
+            if !MAY_PASS.contains(&code) {
+                return Err(Error::Service(format!("{name} refused a request: {said}")));
+            }
+            if attempt >= endpoint.retries {
+                let advice = match said.contains("Certificate") {
+                    true => "For a private certificate authority, name its file in SSL_CERT_FILE",
+                    false => "Check that it runs, whether it takes http or https, and its gRPC port (6334 by default)",
+                };
+                return Err(Error::Service(format!("{name} failed: {said}. {advice}")));
+            }
+            self.waiter.pause(wait, &format!("{name}: {said}"))?;
         }
         unreachable!("the retries are limited")
     }
@@ -98,15 +107,13 @@ async fn guarded(mut url: Url) -> Result<Url> {
     Ok(url)
 }
 
-/// For a failed connection, the client gives a dump of nested errors. The last words in quotes are the cause.
+/// For a failed connection, the client gives a dump of nested errors, of which the innermost is the cause.
 fn cause(message: &str) -> &str {
-    let Some((_, dump)) = message.strip_prefix("Failed to connect").and_then(|rest| rest.split_once(": ")) else {
+    if !message.starts_with("Failed to connect") {
         return message;
-    };
-    dump.rsplit('"')
-        .nth(1)
-        .or(dump.rsplit_once("error: ").map(|(_, inner)| inner.trim_end_matches([')', '}', ' '])))
-        .unwrap_or(dump)
+    }
+    let unquoted = || Some(message.rsplit_once("error: ")?.1.split_once(" }")?.0);
+    message.rsplit('"').nth(1).or_else(unquoted).unwrap_or(message)
 }
 
 /// The condition that a metadata field is exactly `value`. The client's own would search a value with spaces as text.

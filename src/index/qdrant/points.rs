@@ -6,8 +6,8 @@ use qdrant_client::Payload;
 use qdrant_client::qdrant::point_id::PointIdOptions;
 use qdrant_client::qdrant::points_update_operation::{Operation, OverwritePayload};
 use qdrant_client::qdrant::{
-    Condition, DeletePointsBuilder, Filter, PointId, PointStruct, PointsOperationResponse, PointsUpdateOperation,
-    RetrievedPoint, ScrollPoints, SetPayloadPointsBuilder, UpdateBatchPointsBuilder, UpdateStatus, UpsertPointsBuilder,
+    Condition, DeletePointsBuilder, Filter, PointId, PointStruct, PointsUpdateOperation, RetrievedPoint, ScrollPoints,
+    SetPayloadPointsBuilder, UpdateBatchPointsBuilder, UpdateResult, UpdateStatus, UpsertPointsBuilder,
     Value as Stored, Vectors, value::Kind,
 };
 use serde_json::{Map, Value};
@@ -99,7 +99,7 @@ impl Collection {
             let points =
                 batch.iter().map(|(point, vector)| PointStruct::new(id(&point.id), vectors(vector), point.payload()));
             let request = UpsertPointsBuilder::new(&self.options.collection, Vec::from_iter(points)).wait(true).build();
-            confirm(self.call(|client| client.upsert_points(request.clone()))?)?;
+            confirm(&self.call(|client| client.upsert_points(request.clone()))?.result.unwrap_or_default())?;
         }
         Ok(())
     }
@@ -114,7 +114,7 @@ impl Collection {
         for batch in by_bytes(points, |point| point.bytes) {
             let operations = Vec::from_iter(batch.iter().map(operation));
             let request = UpdateBatchPointsBuilder::new(&self.options.collection, operations).wait(true).build();
-            self.call(|client| client.update_points_batch(request.clone()))?;
+            self.call(|client| client.update_points_batch(request.clone()))?.result.iter().try_for_each(confirm)?;
         }
         Ok(())
     }
@@ -125,7 +125,7 @@ impl Collection {
                 SetPayloadPointsBuilder::new(&self.options.collection, Payload::from([(field::SEEN, at.into())]));
             let request =
                 request.key("metadata").points_selector(Vec::from_iter(batch.iter().map(id))).wait(true).build();
-            confirm(self.call(|client| client.set_payload(request.clone()))?)?;
+            confirm(&self.call(|client| client.set_payload(request.clone()))?.result.unwrap_or_default())?;
         }
         Ok(())
     }
@@ -135,15 +135,15 @@ impl Collection {
         for batch in ids.chunks(BATCH_IDS) {
             let filter = Filter::must([Condition::has_id(batch.iter().map(id)), equals(field::SOURCE, source)]);
             let request = DeletePointsBuilder::new(&self.options.collection).points(filter).wait(true).build();
-            confirm(self.call(|client| client.delete_points(request.clone()))?)?;
+            confirm(&self.call(|client| client.delete_points(request.clone()))?.result.unwrap_or_default())?;
         }
         Ok(())
     }
 }
 
 /// A busy server may answer that it has stopped waiting for a write, which is no error to the client.
-fn confirm(reply: PointsOperationResponse) -> Result<()> {
-    match reply.result.unwrap_or_default().status() {
+fn confirm(result: &UpdateResult) -> Result<()> {
+    match result.status() {
         UpdateStatus::Completed | UpdateStatus::Acknowledged => Ok(()),
         other => Err(Error::Service(format!("Qdrant did not confirm a write ({other:?}); run the same command again"))),
     }

@@ -32,8 +32,7 @@ pub struct DatasetOptions {
 impl DatasetOptions {
     pub(super) fn resolve(values: &Values, file: Option<Dataset>) -> Result<Option<Self>> {
         // The run that started this one has the last word, as in Apify's own integrations.
-        let chained = values.given("payload").and_then(|payload| payload["resource"]["defaultDatasetId"].as_str());
-        let id = chained.map(str::to_owned).or(values.text("datasetId"));
+        let id = values.given("payload").and_then(chained_id).map(str::to_owned).or(values.text("datasetId"));
         let Some(dataset) = file.map(Ok).or(id.map(apify_dataset)).transpose()? else { return Ok(None) };
         let paths = |field, default: &str| {
             Some(values.list(field)).filter(|paths| !paths.is_empty()).unwrap_or(vec![default.to_owned()])
@@ -50,6 +49,10 @@ impl DatasetOptions {
             expiry: values.switch("deleteExpiredObjects").then(|| Duration::from_hours(24 * days)),
         }))
     }
+}
+
+pub(super) fn chained_id(payload: &Value) -> Option<&str> {
+    payload["resource"]["defaultDatasetId"].as_str()
 }
 
 fn apify_dataset(id: String) -> Result<Dataset> {

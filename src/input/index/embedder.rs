@@ -113,7 +113,7 @@ impl Api {
     pub fn key_variables(self) -> &'static [&'static str] {
         match self {
             Self::OpenAI => &["OPENAI_API_KEY"],
-            Self::Cohere => &["COHERE_API_KEY", "CO_API_KEY"],
+            Self::Cohere => &["CO_API_KEY", "COHERE_API_KEY"],
         }
     }
 

@@ -69,7 +69,7 @@ impl Input {
 
     /// Whether it asks for the sync of an Apify dataset rather than for a crawl.
     pub(crate) fn names_only_a_dataset(&self) -> bool {
-        !self.has_starts() && (self.gives("datasetId") || self.gives("payload"))
+        !self.has_starts() && (self.gives("datasetId") || self.0.get("payload").and_then(dataset::chained_id).is_some())
     }
 
     fn gives(&self, field: &str) -> bool {

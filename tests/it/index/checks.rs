@@ -91,7 +91,7 @@ fn another_model_is_refused_or_replaces_every_vector() {
     assert!(rig.collection.payloads().values().all(|payload| payload["metadata"]["embeddingModel"] == "openai/other"));
 }
 
-/// Runs a job whose input is not the operator's. The guard refuses its loopback site, so only the checks get to run.
+/// Runs a job whose input is not the operator's.
 fn run_hosted(rig: &Rig, settings: Value, variables: &[(&str, &str)]) -> Result<(), String> {
     let environment: Environment =
         variables.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
@@ -106,7 +106,7 @@ fn run_hosted(rig: &Rig, settings: Value, variables: &[(&str, &str)]) -> Result<
 
 #[test]
 #[ignore = "needs Qdrant or its stand-in"]
-fn a_hosted_job_reaches_only_the_private_addresses_that_the_operator_names() {
+fn a_hosted_job_has_private_addresses_and_keys_only_where_the_operator_says() {
     let rig = Rig::new(0);
     let refused = |settings, variables: &[_], message: &str| {
         let error = run_hosted(&rig, settings, variables).unwrap_err();
@@ -129,4 +129,9 @@ fn a_hosted_job_reaches_only_the_private_addresses_that_the_operator_names() {
     let named = [qdrant, ("OPENAI_BASE_URL", &base_url), ("OPENAI_API_KEY", "operators")];
     run_hosted(&rig, json!({"embeddingsApiKey": null}), &named).unwrap();
     assert_eq!(rig.embedder.requests()[0].header("authorization"), Some("Bearer operators"));
+
+    rig.embedder.forget_requests();
+    let elsewhere = [("SITEMILL_ALLOW_PRIVATE", "1"), ("OPENAI_API_KEY", "operators")];
+    run_hosted(&rig, json!({"embeddingsApiKey": null}), &elsewhere).unwrap();
+    assert_eq!(rig.embedder.requests()[0].header("authorization"), None);
 }

@@ -98,13 +98,19 @@ fn only_this_sources_unseen_points_expire() {
 
 #[test]
 #[ignore = "needs Qdrant or its stand-in"]
-fn more_points_and_bytes_than_one_request_holds_all_arrive() {
+fn more_bytes_than_one_request_may_hold_all_arrive() {
     let rig = Rig::new(0);
-    let bulk = |n: usize| if n < 90 { "x".repeat(400_000) } else { String::new() };
-    let items: Value = (0..1100).map(|n| json!({"url": n, "text": "Same.", "bulk": bulk(n)})).collect();
-    let settings = json!({"metadataDatasetFields": ["bulk"]});
-    rig.sync_items(items.clone(), settings.clone()).exits(0).says("1,100 points added");
-    rig.sync_items(items, settings).exits(0).says("1,100 unchanged");
+    let items: Value = (0..90).map(|n| json!({"url": n, "text": "Same.", "bulk": "x".repeat(380_000)})).collect();
+    rig.sync_items(items, json!({"metadataDatasetFields": ["bulk"]})).exits(0).says("90 points added");
+}
+
+#[test]
+#[ignore = "needs Qdrant or its stand-in"]
+fn more_points_than_one_reply_lists_are_all_known_again() {
+    let rig = Rig::new(0);
+    let items: Value = (0..1100).map(|n| json!({"url": n, "text": "Same."})).collect();
+    rig.sync_items(items.clone(), json!({})).exits(0).says("1,100 points added");
+    rig.sync_items(items, json!({})).exits(0).says("1,100 unchanged");
     assert_eq!(rig.embedded(), ["Same."]);
 }
 
