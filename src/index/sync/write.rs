@@ -4,11 +4,15 @@ use super::plan::{Plan, point};
 use super::{Source, Target, Wanted};
 use crate::error::Result;
 use crate::index::embed::{self, Embedder, Refusal, Role, Vector, embed_cached};
+use crate::input::Provider;
 use crate::record::SyncSummary;
 use crate::state::{State, TextKey};
 
-/// One request to an API, or a few seconds of a local model. A crash loses no more than that.
+/// One request to an API. A crash loses no more than a step.
 const STEP_POINTS: usize = 96;
+
+/// A second or two of a local model, so that the progress bar moves.
+const LOCAL_STEP_POINTS_A_CORE: usize = 8;
 
 /// Half of Qdrant's limit on a request, which a single point cannot be split under.
 const MAX_POINT_BYTES: usize = 16 << 20;
@@ -31,6 +35,12 @@ pub fn run(
     let embedder = Lazy { target, opened: Default::default() };
     let mut writer = Writer { target, embedder, dimension, state, plan, summary, seen_at, total };
     writer.report();
+    let step = match target.embedder.provider {
+        Provider::Local(_) if !writer.plan.uncached.is_empty() => {
+            LOCAL_STEP_POINTS_A_CORE * rayon::current_num_threads()
+        }
+        _ => STEP_POINTS,
+    };
     let (mut additions, mut updates) = (Vec::new(), Vec::new());
     source.each(&mut |wanted| {
         if writer.plan.additions.contains(&wanted.id) {
@@ -38,7 +48,7 @@ pub fn run(
         } else if writer.plan.updates.contains(&wanted.id) {
             updates.push(wanted);
         }
-        if additions.len() == STEP_POINTS {
+        if additions.len() == step {
             writer.add(std::mem::take(&mut additions))?;
         }
         if updates.len() == STEP_POINTS {
