@@ -35,7 +35,8 @@ impl Viewer {
         if let Some(path) = std::env::var_os("CHROME_PATH") {
             config = config.chrome_executable(path);
         }
-        if std::env::var("SITEMILL_NO_SANDBOX").is_ok_and(|value| value == "1") {
+        let is_root = std::process::Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
+        if is_root || std::env::var("SITEMILL_NO_SANDBOX").is_ok_and(|value| value == "1") {
             config = config.no_sandbox();
         }
         let url = url::Url::from_file_path(folder.out().join("report.html")).unwrap();
