@@ -49,7 +49,9 @@ fn reader(body: &[u8], delimiter: u8) -> Reader<&[u8]> {
 /// How many of the first rows `delimiter` splits into the same number of fields.
 fn evenness(body: &[u8], delimiter: u8) -> usize {
     let mut rows_by_width = BTreeMap::new();
-    for record in reader(&body[..body.len().min(SAMPLE_BYTES)], delimiter).into_byte_records().take(SAMPLE_ROWS).flatten() {
+    for record in
+        reader(&body[..body.len().min(SAMPLE_BYTES)], delimiter).into_byte_records().take(SAMPLE_ROWS).flatten()
+    {
         *rows_by_width.entry(record.len()).or_insert(0) += 1;
     }
     let split_rows = rows_by_width.range(2..).map(|(_, &rows)| rows).max().unwrap_or(0);

@@ -91,7 +91,8 @@ impl<'a> Interpreter<'a> {
             tally: Tally::default(),
             budget,
             fonts: Fonts::new(),
-            page_text_bytes: 0, lines: Lines::default(),
+            page_text_bytes: 0,
+            lines: Lines::default(),
             drawing: Drawing::default(),
         }
     }
