@@ -45,6 +45,7 @@ mod identity;
 mod index;
 mod input;
 mod markdown;
+mod mass_removal;
 mod pool;
 mod record;
 mod state;

@@ -82,7 +82,9 @@ pub async fn run(Arguments { source, url, format, flags }: Arguments) -> Result<
         }
     };
     if page.content.markdown.is_empty() && format != Format::Json {
-        say("error: no text was found in the page; try --mode generic, or --crawler-type browser for a URL");
+        let is_html = page.content.metadata.content_type == "text/html";
+        let advice = if is_html { "; try --mode generic, or for a URL, --crawler-type browser" } else { "" };
+        say(&format!("error: no text was found in it{advice}"));
         return Ok(Exit::Failed);
     }
     let output = match format {

@@ -122,7 +122,7 @@ impl Loader {
                 Err(failure) if is_route || was_rendered && self.job.fetch.crawler_type != CrawlerType::Static => {
                     return Err(failure);
                 }
-                Err(failure) => reading.stamp.unrendered = Some(failure.message),
+                Err(failure) => reading.stamp.unrendered = Some(failure),
             }
         }
         reading.obstacle.map_or(Ok(Loaded::New(reading.stamp, reading.document)), |obstacle| Err(obstacle.into()))

@@ -8,6 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
+use crate::decode::decode;
 use crate::fetch::SpooledBody;
 
 /// Enough to hold an XML declaration behind stray blank lines.
@@ -46,8 +47,10 @@ pub fn parse(file: impl Read, sink: Sink<'_>) -> Result<(), SitemapError> {
     let mut limited = plain.take(SpooledBody::LIMIT as u64 + 1);
     let (head, plain) = peek(&mut limited)?;
     let encoding = encoding_of(&head);
-    let text = BufReader::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).strip_bom(true).build(plain));
     let is_markup = encoding.decode(&head).0.trim_start().starts_with('<');
+    // A list declares no encoding, so unless it is UTF-16, each line is judged by its own bytes.
+    let known = (is_markup || encoding != UTF_8).then_some(encoding);
+    let text = BufReader::new(DecodeReaderBytesBuilder::new().encoding(known).strip_bom(true).build(plain));
     let result = if is_markup { parse_xml(text, sink) } else { parse_lines(text, sink) };
     if limited.limit() == 0 {
         return Err(SitemapError::Broken(format!("it unpacks to over {} MB", SpooledBody::LIMIT >> 20)));
@@ -77,8 +80,8 @@ fn encoding_of(head: &[u8]) -> &'static Encoding {
 
 fn parse_lines(text: impl BufRead, sink: Sink<'_>) -> Result<(), SitemapError> {
     let mut result = Err(SitemapError::NotASitemap);
-    for line in text.lines() {
-        for location in line?.split('\r').map(str::trim) {
+    for line in text.split(b'\n') {
+        for location in decode(&line?, None).split('\r').map(str::trim) {
             let scheme = location.split_once("://").map(|(scheme, _)| scheme.to_lowercase());
             if matches!(scheme.as_deref(), Some("http" | "https")) {
                 result = Ok(());
@@ -249,6 +252,7 @@ mod tests {
         assert_eq!(read(&utf16).0, ["http://s/é"]);
         let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><urlset><url><loc>http://s/\xe9</loc></url></urlset>";
         assert_eq!(read(latin).0, ["http://s/é"]);
+        assert_eq!(read(b"https://site.example/caf\xe9\n").0, ["https://site.example/café"]);
     }
 
     #[test]

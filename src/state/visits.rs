@@ -44,8 +44,8 @@ pub struct Stamp {
     pub content_type: Option<String>,
     pub body_hash: u64,
     pub renderer: Renderer,
-    /// Why it got no browser, if it needed one. It then holds only what the server sent.
-    pub unrendered: Option<String>,
+    /// Why it was not rendered, if it needed to be. It then holds only what the server sent.
+    pub unrendered: Option<Failure>,
     pub noindex_header: bool,
     pub noindex_meta: bool,
     pub removed_pii: Vec<PiiType>,

@@ -7,14 +7,9 @@ use crate::crawl::control::Halt;
 use crate::crawl::frontier::{Entry, Tier};
 use crate::error::Result;
 use crate::fetch::Failure;
+use crate::mass_removal::is_mass_removal;
 use crate::record::{IssueType, StopReason};
 use crate::state::KnownPage;
-
-/// A refresh that would remove more of a site than this has more likely met an outage or a wrong setting.
-const MOST_REMOVED_PERCENT: usize = 30;
-
-/// Up to this size, a site loses such a share by dropping one or two pages.
-const A_FEW_PAGES: usize = 5;
 
 fn entry_for(page: &KnownPage) -> Entry {
     Entry::new(page.url.clone(), page.key.clone(), Tier::Remembered, page.depth)
@@ -59,9 +54,8 @@ impl Walk<'_, '_> {
         let leftovers = self.known.iter().filter(|page| !self.shelf.holds(&page.key)).map(entry_for);
         let (hidden, gone): (Vec<Entry>, Vec<Entry>) =
             leftovers.partition(|entry| unvisited.contains(&entry.key) || self.hidden.contains(&entry.key));
-        let is_mass = self.known.len() > A_FEW_PAGES && gone.len() * 100 > self.known.len() * MOST_REMOVED_PERCENT;
-        let is_blocked =
-            (is_mass || gone.len() == self.known.len() && self.shelf.len() == 0) && !self.job.scope.allow_mass_removal;
+        let is_blocked = is_mass_removal(gone.len(), self.known.len(), self.shelf.len() + hidden.len())
+            && !self.job.scope.allow_mass_removal;
 
         self.arrivals.go_offline(self.page_limit());
         for entry in &hidden {

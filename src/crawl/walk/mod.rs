@@ -202,7 +202,7 @@ impl<'a, 'run> Walk<'a, 'run> {
 
     /// Stores a document as a page, unless a rule leaves it out. With `trouble`, it is the last good version.
     fn store(&mut self, entry: Entry, stamp: Stamp, prepared: Prepared, trouble: Option<Failure>) -> Result<()> {
-        let unrendered = stamp.unrendered.map(|reason| Failure::new(IssueType::NeedsBrowser, reason));
+        let unrendered = stamp.unrendered;
         let content = prepared.content.and_then(|content| self.check_language(content));
         if content.is_ok() && !self.shelf.has_room_for(&entry.key) {
             self.set_aside.push(entry);

@@ -10,14 +10,9 @@ use crate::chunk::count_tokens;
 use crate::error::Result;
 use crate::index::qdrant::{Held, Point, field};
 use crate::index::waiting::interrupted;
+use crate::mass_removal::is_mass_removal;
 use crate::record::SyncSummary;
 use crate::state::{State, TextKey, blob};
-
-/// As for a refresh: to lose more of a source than this is more likely an outage or a wrong setting.
-const MOST_REMOVED_PERCENT: usize = 30;
-
-/// Up to this size, a source loses such a share by dropping one or two items.
-const A_FEW_ITEMS: usize = 5;
 
 #[derive(Default)]
 pub struct Plan {
@@ -91,8 +86,7 @@ impl Plan {
             spare(unseen, "the collection has pages that this crawl, which is not complete, did not reach".to_owned());
         }
         let gone_items = gone.iter().map(|id| &self.unwanted[id].item).collect::<HashSet<_>>().len();
-        let is_mass = self.held_items > A_FEW_ITEMS && gone_items * 100 > self.held_items * MOST_REMOVED_PERCENT;
-        if gone_items > 0 && (is_mass || self.items.is_empty()) && !is_allowed {
+        if is_mass_removal(gone_items, self.held_items, self.items.len()) && !is_allowed {
             spare(
                 gone.len(),
                 format!("{gone_items} of the source's {} pages or items would be removed", self.held_items),
