@@ -89,6 +89,9 @@ impl Storage for Local {
         for path in items.chain(files(&self.store()).filter(is_ours)) {
             fs::remove_file(&path).map_err(Error::writing(&path))?;
         }
+        for folder in Dataset::ALL.map(|dataset| self.dataset(dataset)) {
+            fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
+        }
         self.place(&marker, |path| fs::write(path, contents))
     }
 
