@@ -46,6 +46,7 @@ mod index;
 mod input;
 mod markdown;
 mod mass_removal;
+mod mcp;
 mod pool;
 mod record;
 mod state;

@@ -18,7 +18,8 @@ pub(super) struct Atom {
     pub size: usize,
 }
 
-pub(super) fn atoms(page: &Page<'_>) -> Vec<Atom> {
+/// With `by_sentence`, prose is divided into its sentences even where it would fit.
+pub(super) fn atoms(page: &Page<'_>, by_sentence: bool) -> Vec<Atom> {
     let (layout, budget) = (page.layout, page.budget);
     let mut atoms: Vec<Atom> = Vec::with_capacity(layout.blocks.len());
     // The size of the headings that are bound to the block at hand.
@@ -31,8 +32,14 @@ pub(super) fn atoms(page: &Page<'_>) -> Vec<Atom> {
         let size = budget.measure(&layout.text[range.clone()]);
         let room = budget.max - page.overhead(start);
         let yields_to_heading = matches!(block.kind, Kind::Prose) && bound < room / 2;
+        let by_sentence = by_sentence && matches!(block.kind, Kind::Prose);
         if size + if yields_to_heading { bound } else { 0 } <= room {
-            atoms.push(Atom { start, rank, size });
+            let places = if by_sentence { breaks::within_block(layout, block) } else { Vec::new() };
+            if has_sentences(&places) {
+                Divider { page, block: index, room, by_sentence, atoms: &mut atoms }.divide(range, rank, &places);
+            } else {
+                atoms.push(Atom { start, rank, size });
+            }
             continue;
         }
         if matches!(rank, Rank::Block(_, Tie::Announced)) {
@@ -43,7 +50,7 @@ pub(super) fn atoms(page: &Page<'_>) -> Vec<Atom> {
         // A row or a line of code is kept whole if it can be. Prose leaves room for the overlap.
         let room =
             if matches!(block.kind, Kind::Prose) { room - budget.overlap.max(bound).min(room / 2) } else { room };
-        Divider { page, block: index, room, atoms: &mut atoms }.divide(
+        Divider { page, block: index, room, by_sentence, atoms: &mut atoms }.divide(
             range,
             rank,
             &breaks::within_block(layout, block),
@@ -52,10 +59,15 @@ pub(super) fn atoms(page: &Page<'_>) -> Vec<Atom> {
     atoms
 }
 
+fn has_sentences(places: &[(usize, Rank)]) -> bool {
+    places.iter().any(|&(_, rank)| rank >= Rank::Sentence)
+}
+
 struct Divider<'a> {
     page: &'a Page<'a>,
     block: usize,
     room: usize,
+    by_sentence: bool,
     atoms: &'a mut Vec<Atom>,
 }
 
@@ -68,7 +80,7 @@ impl Divider<'_> {
             used += inner.len() + 1;
             let end = places.get(used - 1).map_or(range.end, |&(at, _)| at);
             match self.page.measure(start..end) {
-                size if size <= self.room => self.add(start, rank, size),
+                size if size <= self.room && !(self.by_sentence && has_sentences(inner)) => self.add(start, rank, size),
                 _ => self.divide(start..end, rank, inner),
             }
             (start, rank) = (end, best);

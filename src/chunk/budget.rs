@@ -6,6 +6,19 @@ use super::tokens::count_tokens;
 #[derive(Clone, Debug)]
 pub(crate) struct ChunkOptions {
     pub sizing: Sizing,
+    pub strategy: Strategy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    /// At headings, and else at the best place nearby.
+    HeaderAware,
+    /// Full windows from the top of the page, whatever its structure.
+    Sliding,
+    /// Small chunks, each with the section that it is a part of.
+    Hierarchical,
+    /// At headings, and where the sentences on the two sides have the least in common.
+    Semantic,
 }
 
 /// Sizes apply to a chunk's embedding text. `size` is at least 32, `max` at least 100, and `overlap` at most half.
@@ -40,6 +53,13 @@ impl Budget {
                 Self { in_tokens: false, max, target: target.min(max), min, overlap }
             }
         }
+    }
+
+    /// That of a hierarchical chunk, whose parent has this one. The parent does the work of an overlap.
+    pub fn of_child(&self) -> Self {
+        let least = if self.in_tokens { 32 } else { 100 };
+        let part = |size: usize| (size / 4).max(least).min(size);
+        Self { max: part(self.max), target: part(self.target), min: self.min / 4, overlap: 0, ..*self }
     }
 
     /// Exact up to `max`. Above it, some size that is too.

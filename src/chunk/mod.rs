@@ -8,9 +8,11 @@ mod breaks;
 mod budget;
 mod drafts;
 mod framing;
+mod meaning;
 mod overlap;
 mod packing;
 mod page;
+mod parents;
 mod sections;
 #[cfg(test)]
 mod tests;
@@ -22,7 +24,7 @@ use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use budget::Budget;
-pub(crate) use budget::{ChunkOptions, Sizing};
+pub(crate) use budget::{ChunkOptions, Sizing, Strategy};
 use page::Page;
 use sections::{MAX_LABEL_CHARS, Sections};
 pub(crate) use tokens::count_tokens;
@@ -31,30 +33,44 @@ use crate::extract::Extracted;
 use crate::markdown::{Kind, Layout, clip, content_hash};
 use crate::record::{ChunkContent, ChunkMetadata};
 
-/// The chunks of a page, in order. A page without text has none.
+/// Gives a vector for each text, or `None` if its model fails. Only the semantic strategy calls it.
+pub(crate) type Embed<'a> = &'a dyn Fn(&[&str]) -> Option<Vec<Vec<f32>>>;
+
+/// The chunks of a page, in order, unless `embed` fails. A page without text has none.
 pub(crate) fn chunk_page(
     page: &Extracted,
     source_id: &str,
     identity: &str,
     page_content_hash: &str,
     options: &ChunkOptions,
-) -> Vec<ChunkContent> {
+    embed: Embed<'_>,
+) -> Option<Vec<ChunkContent>> {
     let layout = Layout::of(&page.markdown);
     if layout.blocks.is_empty() {
-        return Vec::new();
+        return Some(Vec::new());
     }
-    let budget = Budget::of(&options.sizing);
-    let cut = Page::new(&page.markdown, &layout, &budget, Sections::of(page, &layout, &budget));
-    let atoms = atoms::atoms(&cut);
-    let mut drafts = Vec::new();
-    for piece in packing::pack(&cut, &atoms) {
-        let end = atoms.get(piece.end).map_or(cut.block_start(layout.blocks.len()), |next| next.start);
+    let (strategy, full) = (options.strategy, Budget::of(&options.sizing));
+    let small = (strategy == Strategy::Hierarchical).then(|| full.of_child());
+    let budget = small.as_ref().unwrap_or(&full);
+    let page_under = |budget| Page::new(&page.markdown, &layout, budget, Sections::of(page, &layout, budget));
+    let cut = page_under(budget);
+    let atoms = atoms::atoms(&cut, matches!(strategy, Strategy::Sliding | Strategy::Semantic));
+    let pieces = match strategy {
+        Strategy::HeaderAware | Strategy::Hierarchical => packing::pack(&cut, &atoms),
+        Strategy::Sliding => packing::fill(&cut, &atoms),
+        Strategy::Semantic => packing::pack_by_likeness(&cut, &atoms, &meaning::likeness(&cut, &atoms, embed)?),
+    };
+    let of_pieces = if small.is_some() { parents::of(&page_under(&full), &atoms, &pieces) } else { Vec::new() };
+    let (mut of_pieces, mut drafts, mut parents) = (of_pieces.into_iter(), Vec::new(), Vec::new());
+    for piece in pieces {
+        let end = cut.end_of(&atoms, piece.end);
         drafts::add(&cut, &atoms[piece], end, &mut drafts);
+        parents.resize(drafts.len(), of_pieces.next());
     }
 
     let mut ids = Ids { source_id, identity, seen: HashMap::new() };
     let mut offsets = CharOffsets { text: &page.markdown, bytes: 0, chars: 0 };
-    let finish = |draft: drafts::Draft| {
+    let finish = |(draft, parent): (drafts::Draft, _)| {
         let (markdown, source) = framing::frame(&cut, draft.start, draft.end);
         let blocks = &layout.blocks[draft.start.block..=cut.block_before(draft.end)];
         ChunkContent {
@@ -70,6 +86,7 @@ pub(crate) fn chunk_page(
             content_hash: content_hash(&markdown),
             markdown,
             page_content_hash: page_content_hash.to_owned(),
+            parent,
             metadata: ChunkMetadata {
                 has_code_block: blocks.iter().any(|block| matches!(block.kind, Kind::Code { .. })),
                 has_table: blocks.iter().any(|block| matches!(block.kind, Kind::Table(_))),
@@ -79,7 +96,7 @@ pub(crate) fn chunk_page(
             },
         }
     };
-    drafts.into_iter().map(finish).collect()
+    Some(drafts.into_iter().zip(parents).map(finish).collect())
 }
 
 /// Names the chunks of one page. Indexes hold these ids, so the recipe must never change.

@@ -26,10 +26,41 @@ pub(super) fn pack(page: &Page<'_>, atoms: &[Atom]) -> Vec<Range<usize>> {
     });
     let mut pieces = Pieces::new(page, atoms);
     cuts.retain(|&cut| !pieces.join_if(cut, Pieces::belong_together));
-    cuts.retain(|&cut| !pieces.join_if(cut, Pieces::absorb_scrap));
-    cuts.sort_unstable();
-    let starts = std::iter::once(0).chain(cuts);
-    starts.map(|start| start..pieces.end_of[start]).collect()
+    pieces.finish(cuts)
+}
+
+/// As `pack`, but between sentences and blocks the cuts are undone from the greatest `likeness` to the least. Where it
+/// is lowest in the page, a cut stays even if both sides would fit.
+pub(super) fn pack_by_likeness(page: &Page<'_>, atoms: &[Atom], likeness: &[f32]) -> Vec<Range<usize>> {
+    /// At most one place in this many is taken for a change of topic.
+    const PLACES_PER_TOPIC: usize = 10;
+    let is_free = |cut: usize| atoms[cut].rank >= Rank::Sentence && !atoms[cut].rank.is_section();
+    let tier = |cut: usize| if is_free(cut) { Rank::Sentence } else { atoms[cut].rank };
+    let mut cuts: Vec<usize> = (1..atoms.len()).collect();
+    cuts.sort_by(|&a, &b| tier(a).cmp(&tier(b)).then(likeness[b].total_cmp(&likeness[a])));
+    let free: Vec<usize> = cuts.iter().copied().filter(|&cut| is_free(cut)).collect();
+    let least = free.iter().rev().nth(free.len() / PLACES_PER_TOPIC).map_or(f32::MIN, |&cut| likeness[cut]);
+    let mut pieces = Pieces::new(page, atoms);
+    // A change of topic also lowers the likeness next to it.
+    let is_lowest = |cut: usize| likeness[cut - 1..].iter().take(3).all(|other| likeness[cut] <= *other);
+    let parts_topics = |cut: usize| is_free(cut) && likeness[cut] < least && is_lowest(cut);
+    cuts.retain(|&cut| parts_topics(cut) || !pieces.join_if(cut, Pieces::belong_together));
+    pieces.finish(cuts)
+}
+
+/// Fills each chunk in turn from the top of the page. None ends with a heading, if it holds anything else.
+pub(super) fn fill(page: &Page<'_>, atoms: &[Atom]) -> Vec<Range<usize>> {
+    let (pieces, budget) = (Pieces::new(page, atoms), page.budget);
+    let mut windows = Vec::new();
+    let mut start = 0;
+    while start < atoms.len() {
+        let fitting =
+            (start + 2..=atoms.len()).take_while(|&end| pieces.fits(start, end, budget.target, budget.overlap));
+        let longest = fitting.last().unwrap_or(start + 1);
+        let end = (start + 1..=longest).rev().find(|&end| pieces.rank(end) != Rank::Bound).unwrap_or(longest);
+        windows.push(std::mem::replace(&mut start, end)..end);
+    }
+    windows
 }
 
 struct Pieces<'a> {
@@ -50,6 +81,13 @@ impl<'a> Pieces<'a> {
             before.push(before[before.len() - 1] + atom.size);
         }
         Self { page, atoms, before, end_of: (1..=atoms.len()).collect(), start_of: (0..atoms.len()).collect() }
+    }
+
+    /// The pieces that the remaining `cuts` leave, once scraps have joined a neighbour.
+    fn finish(mut self, mut cuts: Vec<usize>) -> Vec<Range<usize>> {
+        cuts.retain(|&cut| !self.join_if(cut, Self::absorb_scrap));
+        cuts.sort_unstable();
+        std::iter::once(0).chain(cuts).map(|start| start..self.end_of[start]).collect()
     }
 
     fn join_if(&mut self, cut: usize, rule: fn(&Self, usize, usize, usize) -> bool) -> bool {

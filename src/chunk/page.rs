@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::atoms::Atom;
 use super::budget::Budget;
 use super::sections::Sections;
 use crate::markdown::{Kind, Layout};
@@ -40,6 +41,11 @@ impl<'a> Page<'a> {
 
     pub fn block_start(&self, block: usize) -> Point {
         Point { block, text: self.layout.blocks.get(block).map_or(self.layout.text.len(), |found| found.text.start) }
+    }
+
+    /// Where the atoms before `index` end.
+    pub fn end_of(&self, atoms: &[Atom], index: usize) -> Point {
+        atoms.get(index).map_or(self.block_start(self.layout.blocks.len()), |next| next.start)
     }
 
     pub fn is_block_start(&self, point: Point) -> bool {

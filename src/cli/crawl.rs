@@ -15,6 +15,8 @@ const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
       Everything below /docs/. Run it again to resume it, or to refresh it.
   sitemill crawl example.com --exclude /blog/ --max-pages 200 --out out/site
+  sitemill crawl https://example.com/docs/ --index
+      Also embed the chunks, so that `sitemill search` finds them by meaning.
   sitemill crawl ./handbook --remove-pii
   sitemill crawl --input job.json
   sitemill crawl https://example.com/docs/ --offline --chunk-size 400

@@ -1,12 +1,15 @@
 //! The command line. Results go to stdout; progress, notices and errors go to stderr.
 
+mod ask;
 mod crawl;
 mod extract;
 mod flags;
 mod map;
+mod mcp;
 #[cfg(feature = "aws")]
 mod queue;
 mod run;
+mod search;
 pub(crate) mod summary;
 mod sync;
 pub(crate) mod terminal;
@@ -22,6 +25,7 @@ use crate::record::{StopReason, Summary};
 
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
+  sitemill search \"how do I rotate a key?\"
   sitemill extract https://example.com/docs/intro
   sitemill map example.com --format txt
 
@@ -43,6 +47,12 @@ enum Command {
     Extract(extract::Arguments),
     /// List the URLs in a site's sitemaps
     Map(map::Arguments),
+    /// Find the chunks that best match a query, in crawls or in Qdrant
+    Search(search::Arguments),
+    /// Answer a question from a crawl, with citations, by a chat model
+    Ask(ask::Arguments),
+    /// Serve crawls to AI tools, over the Model Context Protocol
+    Mcp(mcp::Arguments),
     /// Run as an Apify Actor, on the platform or on local Actor storage
     Run(run::Arguments),
     /// Bring a Qdrant collection up to date with a finished crawl, or with any dataset
@@ -83,6 +93,9 @@ pub fn main() -> ExitCode {
             Command::Crawl(arguments) => crawl::run(arguments).await,
             Command::Extract(arguments) => extract::run(arguments).await,
             Command::Map(arguments) => map::run(arguments).await,
+            Command::Search(arguments) => search::run(arguments).await,
+            Command::Ask(arguments) => ask::run(arguments).await,
+            Command::Mcp(arguments) => mcp::run(arguments).await,
             Command::Run(arguments) => run::run(arguments).await,
             Command::Sync(arguments) => sync::run(arguments).await,
             #[cfg(feature = "aws")]

@@ -2,7 +2,7 @@
 
 use indicatif::HumanCount;
 
-use crate::record::{Counts, RunKind, SiteSummary, StopReason, Summary, SyncSummary};
+use crate::record::{Counts, IndexSummary, RunKind, SiteSummary, StopReason, Summary, SyncSummary};
 
 /// `place` says where the files are.
 pub fn describe(summary: &Summary, place: &str) -> String {
@@ -54,6 +54,7 @@ pub fn describe(summary: &Summary, place: &str) -> String {
         "Issues",
         summary.issues_by_type.iter().map(|(kind, n)| format!("{n} {}: {}", kind.name(), kind.meaning())).collect(),
     );
+    add("Index", summary.index.iter().map(describe_index).collect());
     add("Qdrant", summary.sync.iter().flat_map(describe_sync).collect());
     add("Stopped", vec![format!("after {:.1} s: {}", summary.timings.seconds, reason(summary))]);
     add("Failed", summary.failures.clone());
@@ -80,6 +81,11 @@ fn reason(summary: &Summary) -> &'static str {
         StopReason::TimeLimit => "the time ran out; run the same command to carry on",
         StopReason::Interrupted => "interrupted; run the same command to carry on",
     }
+}
+
+fn describe_index(IndexSummary { model, vectors, embedded, refused }: &IndexSummary) -> String {
+    let refused = if *refused > 0 { format!("; it refused {}", count(*refused, "chunk")) } else { String::new() };
+    format!("{}, {} embedded now, with {model}{refused}", count(*vectors, "vector"), HumanCount(*embedded as u64))
 }
 
 pub fn describe_sync(summary: &SyncSummary) -> Vec<String> {

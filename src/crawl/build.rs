@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::meanings::Meanings;
 use crate::chunk::{chunk_page, count_tokens};
 use crate::curate::duplicates::{Signature, chunk_key};
 use crate::curate::pii::{self, PiiType};
@@ -41,6 +42,7 @@ pub fn content(page: &Extracted, options: &CurateOptions, removed_pii: Vec<PiiTy
 pub fn body(
     job: &Job,
     template: &Template,
+    meanings: &Meanings,
     key: &str,
     mut page: Extracted,
     removed_pii: Vec<PiiType>,
@@ -51,9 +53,10 @@ pub fn body(
     }
     let content = content(&page, &job.curate, removed_pii);
     check_minimums(&content, &job.curate)?;
-    let chunks =
-        job.chunk.iter().flat_map(|options| chunk_page(&page, &job.source_id, key, &content.content_hash, options));
-    let chunks: Vec<ChunkContent> = chunks.collect();
+    let chunks = job.chunk.as_ref().map_or(Some(Vec::new()), |options| {
+        chunk_page(&page, &job.source_id, key, &content.content_hash, options, &|texts| meanings.embed(texts))
+    });
+    let chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
     let sketch = sketch(&page.short_title, &content.quality, &chunks);
     Ok(PageBody {
         chunks: chunks
@@ -67,6 +70,7 @@ pub fn body(
             content_hash: content.content_hash,
             tokens: content.token_count,
             language: content.metadata.language,
+            content_type: content.metadata.content_type,
             renderer: content.metadata.renderer,
             action: content.quality.recommended_action,
             pii: content.pii_types,

@@ -10,6 +10,7 @@ mod frontier;
 mod hints;
 mod inventory;
 mod loader;
+mod meanings;
 mod preparer;
 mod reading;
 mod roots;

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::arrivals::Arrivals;
 use super::build;
+use super::meanings::Meanings;
 use super::route::resolve_links;
 use super::scope::Scope;
 use crate::curate::template::Template;
@@ -38,6 +39,7 @@ pub struct Preparer {
     scope: Arc<Scope>,
     template: Arc<Template>,
     template_hash: u64,
+    meanings: Arc<Meanings>,
     obeys_noindex: bool,
     /// `None` while the pool is at it.
     slots: HashMap<Url, Option<Ready>>,
@@ -46,11 +48,11 @@ pub struct Preparer {
 }
 
 impl Preparer {
-    pub fn new(scope: Arc<Scope>, template: Template, obeys_noindex: bool) -> Self {
+    pub fn new(scope: Arc<Scope>, template: Template, meanings: Arc<Meanings>, obeys_noindex: bool) -> Self {
         let template_hash = xxh3_64(blob::to_json(&template).as_bytes());
         let (template, slots) = (Arc::new(template), HashMap::new());
         let (sender, finished) = mpsc::channel();
-        Self { scope, template, template_hash, obeys_noindex, slots, sender, finished }
+        Self { scope, template, template_hash, meanings, obeys_noindex, slots, sender, finished }
     }
 
     /// Begins on `url` if it has arrived and is not begun.
@@ -58,6 +60,7 @@ impl Preparer {
         if self.slots.contains_key(url) {
             return Ok(());
         }
+        self.meanings.check()?;
         let Some(visit) = arrivals.get(url)? else { return Ok(()) };
         let Some(stamp) = visit.stamp.clone() else {
             self.slots.insert(url.clone(), Some((visit, None)));
@@ -111,12 +114,13 @@ impl Preparer {
         };
         let extraction = if settled.is_none() { state.document_extraction(&url)? } else { Vec::new() };
         let (links, scope, template) = (state.document_links(&url)?, self.scope.clone(), self.template.clone());
+        let meanings = self.meanings.clone();
         Ok(move || {
             let damaged = |error: crate::Error| Failure::new(IssueType::InternalError, error.to_string());
             let links = resolve_links(&scope, &url, blob::unpack(&links).map_err(damaged)?);
             let content = settled.unwrap_or_else(|| {
                 let page = blob::unpack(&extraction).map_err(damaged)?;
-                build::body(&job, &template, &key, page, stamp.removed_pii, built_from).map(Content::New)
+                build::body(&job, &template, &meanings, &key, page, stamp.removed_pii, built_from).map(Content::New)
             });
             Ok(Prepared { packed_links: blob::pack(&links), links, content })
         })

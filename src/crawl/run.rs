@@ -11,11 +11,13 @@ use super::control::{Control, Halt};
 use super::folder::{begin, claim};
 use super::hints;
 use super::loader::Loader;
+use super::meanings::Meanings;
 use super::survey::survey;
 use super::walk::Walked;
 use crate::dates;
 use crate::error::Result;
 use crate::export::{Exports, SUMMARY_FILE};
+use crate::index::search::Upkeep;
 use crate::index::sync::Target;
 use crate::input::Job;
 use crate::record::{StopReason, Summary, Timings};
@@ -41,11 +43,18 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     let job = &*loader.job;
     let state = claim(job, folder)?;
     let target = sync_target(job, &state, control)?;
+    let upkeep = Upkeep::check(job, &state, control)?;
+    let meanings = Arc::new(Meanings::open(job, control)?);
     let (mut history, run) = begin(job, &state)?;
     let mut summary = Summary { source_id: job.source_id.clone(), run, ..Summary::default() };
 
     let mut arrivals = Arrivals::new(loader.clone(), &state, control, history.generation);
-    let result = survey(job, &state, history.walk, &mut arrivals, control, &mut summary);
+    let result = survey(job, &state, history.walk, &mut arrivals, &meanings, control, &mut summary);
+    let result = match meanings.check() {
+        Ok(()) => result,
+        Err(_) if control.stop.is_cancelled() => Err(Halt::Interrupted),
+        Err(error) => state.checkpoint().and(Err(error)).map_err(Halt::Failed),
+    };
     let pages_so_far = arrivals.progress.pages;
     drop(arrivals);
     Handle::current().block_on(loader.close());
@@ -79,12 +88,22 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
         }
         state.set_history(history)?;
         state.checkpoint()?;
+        match upkeep.run()? {
+            Some((_, Some(_))) if control.stop.is_cancelled() => summary.stop_reason = StopReason::Interrupted,
+            Some((index, failure)) => {
+                summary.index = Some(index);
+                summary.failures.extend(failure);
+            }
+            None => {}
+        }
         if let Some(target) = target {
             let sync = summary.sync.insert(target.sync_crawl(&state, history.walk)?);
             match &sync.error {
                 Some(_) if control.stop.is_cancelled() => summary.stop_reason = StopReason::Interrupted,
                 failure => summary.failures.extend(failure.clone()),
             }
+        }
+        if summary.index.is_some() || summary.sync.is_some() {
             summary.timings = clock.timings();
             rewrite_summary(folder, &summary)?;
         }

@@ -6,6 +6,7 @@ use url::Url;
 
 use super::arrivals::Arrivals;
 use super::control::{Control, Halt};
+use super::meanings::Meanings;
 use super::preparer::Preparer;
 use super::roots::{self, Root};
 use super::route::Route;
@@ -31,6 +32,7 @@ pub fn survey(
     state: &State,
     number: u32,
     arrivals: &mut Arrivals<'_>,
+    meanings: &Arc<Meanings>,
     control: &Control,
     summary: &mut Summary,
 ) -> Result<Walked, Halt> {
@@ -74,8 +76,12 @@ pub fn survey(
         Template::default()
     };
     summary.site_template = template.blocks().to_vec();
-    let preparer =
-        Preparer::new(scope.clone(), template, job.scope.respect_robots && !starts_at_noindex(&roots, state)?);
+    let preparer = Preparer::new(
+        scope.clone(),
+        template,
+        meanings.clone(),
+        job.scope.respect_robots && !starts_at_noindex(&roots, state)?,
+    );
     Walk::new(job, state, number, arrivals, route(), preparer)?.run(is_partial)
 }
 

@@ -164,6 +164,7 @@ pub const FIELDS: &[Field] = &[
     Field::new(Output, "outputFormats", Choices(&["json", "markdown", "plain", "llms"]), "Also write a Markdown or text file a page, or llms.txt")
         .alias(&["outputFormat"]).flag("output-format"),
     Field::new(Output, "includeMetadata", Switch(true), "Write `metadata` in records, and front matter in Markdown files").flag("metadata"),
+    Field::new(Output, "searchIndex", Switch(false), "Embed the chunks into the folder, for `sitemill search`. Later runs keep that current, unless this is set to false").flag("index"),
     Field::new(Output, "s3Uri", Text, "Also upload the files to `s3://bucket/prefix/`").flag("s3-uri"),
 
     Field::new(Index, "qdrantUrl", Text, "Keep a collection in this Qdrant in step with the chunks. A REST or Cloud URL will do").flag("qdrant-url"),

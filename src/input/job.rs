@@ -6,7 +6,7 @@ use reqwest::header::{HeaderMap, HeaderValue};
 use url::Url;
 
 use super::{Environment, IndexOptions, Patterns, S3Location, Start};
-use crate::chunk::ChunkOptions;
+use crate::chunk::{ChunkOptions, Strategy};
 use crate::extract::ExtractOptions;
 
 /// A job whose every field has been checked, ready to run.
@@ -41,6 +41,10 @@ impl Job {
     #[must_use]
     pub fn offline(self) -> Self {
         Self { offline: true, ..self }
+    }
+
+    pub(crate) fn chunks_by_meaning(&self) -> bool {
+        self.chunk.as_ref().is_some_and(|options| options.strategy == Strategy::Semantic)
     }
 
     pub(crate) fn folder_name(&self) -> String {

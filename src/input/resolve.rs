@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::fields::{FIELDS, Stage};
 use super::values::Values;
 use super::*;
-use crate::chunk::{ChunkOptions, Sizing};
+use crate::chunk::{ChunkOptions, Sizing, Strategy};
 use crate::curate::pii;
 use crate::extract::{ExtractOptions, Mode};
 
@@ -33,13 +33,14 @@ impl Job {
         if curate.remove_pii && scope.starts.iter().any(|start| pii::in_url(start.url().as_str())) {
             return Err(Error::field("startUrls", "one holds personal data, which removePII forbids; start elsewhere"));
         }
+        let index = index(&values, environment, &mut warnings)?;
         Ok(Self {
             source_id: values.text("sourceId").unwrap_or_else(|| starts::source_id(scope.starts[0].url())),
             extract: extract(&values)?,
             chunk: chunk(&values)?,
             output: output(&values)?,
-            index: index(&values, environment, &mut warnings)?,
-            fingerprints: fingerprints(&values),
+            fingerprints: fingerprints(&values, &index.embedder),
+            index,
             environment: environment.clone(),
             offline: false,
             scope,
@@ -142,10 +143,12 @@ fn curate(values: &Values) -> CurateOptions {
 }
 
 fn chunk(values: &Values) -> Result<Option<ChunkOptions>> {
-    let strategy = values.choice("chunkStrategy");
-    if strategy != "header-aware" {
-        return Err(Error::field("chunkStrategy", format!("{strategy} is not built yet; use header-aware")));
-    }
+    let strategy = match values.choice("chunkStrategy").as_str() {
+        "sliding" => Strategy::Sliding,
+        "hierarchical" => Strategy::Hierarchical,
+        "semantic" => Strategy::Semantic,
+        _ => Strategy::HeaderAware,
+    };
     let size = values.integer("chunkSize") as usize;
     let overlap = values.integer("chunkOverlap") as usize;
     let chars = |field| values.optional_integer(field).map(|count| count as usize);
@@ -162,7 +165,7 @@ fn chunk(values: &Values) -> Result<Option<ChunkOptions>> {
             Sizing::Chars { target, max, min, overlap: (overlap * CHARS_PER_TOKEN).min(target / 4) }
         }
     };
-    Ok(values.switch("chunkingEnabled").then_some(ChunkOptions { sizing }))
+    Ok(values.switch("chunkingEnabled").then_some(ChunkOptions { sizing, strategy }))
 }
 
 /// The default overlap gives way to a small size. It is told by its value, since a platform fills defaults in.
@@ -203,22 +206,27 @@ fn output(values: &Values) -> Result<OutputOptions> {
 
 fn index(values: &Values, environment: &Environment, warnings: &mut Vec<String>) -> Result<IndexOptions> {
     let index = IndexOptions::resolve(values, environment, warnings)?;
-    if index.qdrant.is_some() && (!values.switch("chunkingEnabled") || values.choice("output") == "sitemapOnly") {
+    let has_chunks = values.switch("chunkingEnabled") && values.choice("output") != "sitemapOnly";
+    if index.qdrant.is_some() && !has_chunks {
         return Err(Error::field("qdrantUrl", "this job makes no chunks to sync; see chunkingEnabled and output"));
+    }
+    if index.keeps_vectors == Some(true) && !has_chunks {
+        return Err(Error::field("searchIndex", "this job makes no chunks to embed; see chunkingEnabled and output"));
     }
     Ok(index)
 }
 
-fn fingerprints(values: &Values) -> Fingerprints {
+fn fingerprints(values: &Values, embedder: &EmbedderOptions) -> Fingerprints {
     let digest = |base: &str, stages: &[Stage], names: &[&str]| {
         let fields = FIELDS.iter().filter(|field| stages.contains(&field.stage) || names.contains(&field.name));
         let settings: Vec<Value> = fields.map(|field| values.effective(field.name)).collect();
         xxh3_64(format!("{base}{}", Value::from(settings)).as_bytes())
     };
     let code = env!("SITEMILL_CODE_FINGERPRINT");
+    let model = if values.choice("chunkStrategy") == "semantic" { &embedder.id } else { "" };
     Fingerprints {
         fetch: digest("", &[], &["crawlerType", "waitForSelector", "removePII"]),
         extract: digest(code, &[Stage::Extract], &["removePII"]),
-        build: digest(code, &[Stage::Extract, Stage::Curate, Stage::Chunk], &[]),
+        build: digest(&format!("{code}{model}"), &[Stage::Extract, Stage::Curate, Stage::Chunk], &[]),
     }
 }

@@ -9,7 +9,7 @@ pub(crate) fn is_unspaced(c: char) -> bool {
 }
 
 /// Thai, Lao, Burmese and Khmer put spaces between phrases only.
-fn is_phrase_spaced(c: char) -> bool {
+pub(crate) fn is_phrase_spaced(c: char) -> bool {
     matches!(c, '\u{0E00}'..='\u{0EFF}' | '\u{1000}'..='\u{109F}' | '\u{1780}'..='\u{17FF}')
 }
 

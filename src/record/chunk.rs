@@ -60,8 +60,24 @@ pub struct ChunkContent {
     pub content_hash: String,
     /// The `contentHash` of its page.
     pub page_content_hash: String,
+    /// With the hierarchical strategy, the section that it is a part of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub parent: Option<ChunkParent>,
     /// Facts to filter by.
     pub metadata: ChunkMetadata,
+}
+
+/// What to read in place of a small chunk that was matched.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct ChunkParent {
+    /// Its content, as Markdown that is valid alone.
+    pub markdown: String,
+    /// Where it begins in the page's Markdown, in characters.
+    pub char_start: usize,
+    /// Where it ends there, exclusive.
+    pub char_end: usize,
 }
 
 /// Facts to filter chunks by.

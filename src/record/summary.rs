@@ -40,6 +40,8 @@ pub struct Summary {
     pub hints: Vec<String>,
     /// Destinations that could not be written, each with its cause. The local files are whole.
     pub failures: Vec<String>,
+    /// With `searchIndex`, the vectors that the folder holds.
+    pub index: Option<IndexSummary>,
     /// With `qdrantUrl`, what the sync did.
     pub sync: Option<SyncSummary>,
     /// What this run asked of the network.
@@ -133,6 +135,21 @@ pub struct ChangeCounts {
     pub added_chunks: usize,
     /// Chunks that are gone.
     pub removed_chunks: usize,
+}
+
+/// The vectors that a folder holds for `sitemill search`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct IndexSummary {
+    /// The embedding model.
+    pub model: String,
+    /// Chunks that have a vector.
+    pub vectors: usize,
+    /// Chunks that this run embedded, rather than found in the cache.
+    pub embedded: usize,
+    /// Chunks that the model would not take. They are found by their words alone.
+    pub refused: usize,
 }
 
 /// What a sync to Qdrant did, or in a dry run, would do.

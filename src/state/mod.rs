@@ -3,8 +3,11 @@
 //! A transaction is always open. Nothing lasts until `checkpoint`, which callers use only between whole steps.
 
 pub mod blob;
+mod catalog;
 mod findings;
 mod history;
+mod keywords;
+mod matrix;
 mod pages;
 mod reader;
 mod schema;
@@ -18,8 +21,11 @@ use rusqlite::{Connection, OptionalExtension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub use catalog::PageTraits;
 pub use findings::Alias;
 pub use history::History;
+pub use keywords::KeywordTable;
+pub use matrix::{Label, MatrixBlock};
 pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, Sketch, StoredChunk};
 pub use reader::{copy_state, save_interval};
 pub use vectors::TextKey;

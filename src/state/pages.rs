@@ -20,6 +20,7 @@ pub struct Facts {
     pub content_hash: String,
     pub tokens: usize,
     pub language: Option<String>,
+    pub content_type: String,
     pub renderer: Renderer,
     pub action: RecommendedAction,
     pub pii: Vec<PiiType>,
@@ -230,7 +231,7 @@ impl State {
         self.write("UPDATE pages SET published_hash = facts ->> 'content_hash', published_chunk_ids = chunk_ids", [])
     }
 
-    fn value_of<T: rusqlite::types::FromSql>(&self, sql: &str, id: i64) -> Result<T> {
+    pub(super) fn value_of<T: rusqlite::types::FromSql>(&self, sql: &str, id: i64) -> Result<T> {
         Ok(self.connection.prepare_cached(sql)?.query_row([id], |row| row.get(0))?)
     }
 }

@@ -12,11 +12,23 @@ const APPLICATION_ID: i32 = 0x534d_494c;
 /// Step N turns format version N into N + 1. A released step never changes: add one, and a fixture of its version.
 const MIGRATIONS: &[&str] = &[include_str!("version_1.sql")];
 
+pub const VERSION: usize = MIGRATIONS.len();
+
 /// Opens the file and brings it to the current version. A newer or foreign file is refused untouched.
 pub fn open(path: &Path) -> Result<Connection> {
+    let mut connection = Connection::open(path)?;
+    let version = version(&connection, path)?;
+    // In WAL mode, `NORMAL` can lose the last commits to a power cut but never the file's soundness.
+    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON")?;
+    connection.set_prepared_statement_cache_capacity(64);
+    migrate(&mut connection, &MIGRATIONS[version..], version)?;
+    Ok(connection)
+}
+
+/// The format version of the file at `path`, if it is one of ours and is known.
+pub fn version(connection: &Connection, path: &Path) -> Result<usize> {
     let refuse = |problem: &str| Error::Input(format!("{} {problem}", path.display()));
     let foreign = || refuse("is damaged or is not a sitemill state; move it away, or choose another --out");
-    let mut connection = Connection::open(path)?;
     let identity = connection.query_row(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
          FROM pragma_application_id, pragma_user_version",
@@ -33,17 +45,12 @@ pub fn open(path: &Path) -> Result<Connection> {
         }
         _ => return Err(foreign()),
     };
-    if version > MIGRATIONS.len() {
-        let known = MIGRATIONS.len();
+    if version > VERSION {
         return Err(refuse(&format!(
-            "has format version {version}, and this sitemill knows {known}; upgrade sitemill"
+            "has format version {version}, and this sitemill knows {VERSION}; upgrade sitemill"
         )));
     }
-    // In WAL mode, `NORMAL` can lose the last commits to a power cut but never the file's soundness.
-    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON")?;
-    connection.set_prepared_statement_cache_capacity(64);
-    migrate(&mut connection, &MIGRATIONS[version..], version)?;
-    Ok(connection)
+    Ok(version)
 }
 
 /// Takes all of `steps` or none.

@@ -10,7 +10,7 @@ use crate::error::Result;
 
 /// Stands for a text: the first half of its SHA-256.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TextKey([u8; 16]);
+pub struct TextKey(pub(super) [u8; 16]);
 
 impl TextKey {
     pub fn of(text: &str) -> Self {

@@ -61,3 +61,12 @@ CREATE TABLE removed_pages (key TEXT PRIMARY KEY);
 CREATE TRIGGER note_removal AFTER DELETE ON pages WHEN old.published_hash IS NOT NULL BEGIN
     INSERT OR IGNORE INTO removed_pages VALUES (old.key);
 END;
+
+-- The words of live chunks, by row of `chunks`. It stays empty until the folder is indexed or searched.
+CREATE VIRTUAL TABLE keywords USING fts5 (
+    heading, body, content = '', contentless_delete = 1,
+    tokenize = "porter unicode61 remove_diacritics 2 categories 'L* N* M* Co'"
+);
+
+-- The vectors of live chunks at a byte a dimension, many to a row, so that all can be read at the disk's speed.
+CREATE TABLE matrix_blocks (id INTEGER PRIMARY KEY, labels BLOB NOT NULL, numbers BLOB NOT NULL);

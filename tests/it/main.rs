@@ -17,6 +17,7 @@ mod map;
 mod records;
 mod refresh;
 mod resume;
+mod retrieval;
 #[cfg(feature = "aws")]
 mod s3;
 mod scope;

@@ -99,8 +99,13 @@ fn dense_text_is_cut_between_characters_under_the_cap() {
 fn ids_follow_source_page_text_and_repeat() {
     let section = format!("## Same\n\n{}\n\n", sentences("it", 8));
     let ids = |source: &str, identity: &str, markdown: &str| -> Vec<_> {
-        let options = ChunkOptions { sizing: Sizing::Tokens { size: 100, overlap: 0 } };
-        chunk_page(&page(markdown), source, identity, "", &options).iter().map(|chunk| chunk.chunk_id).collect()
+        let options =
+            ChunkOptions { sizing: Sizing::Tokens { size: 100, overlap: 0 }, strategy: Strategy::HeaderAware };
+        chunk_page(&page(markdown), source, identity, "", &options, &|_| None)
+            .unwrap()
+            .iter()
+            .map(|chunk| chunk.chunk_id)
+            .collect()
     };
     let twice = ids("s", "p", &section.repeat(2));
     assert_ne!(twice[0], twice[1]);

@@ -2,9 +2,10 @@
 
 mod cases;
 mod properties;
+mod strategies;
 mod writer;
 
-use super::{ChunkOptions, Sizing, chunk_page};
+use super::{ChunkOptions, Sizing, Strategy, chunk_page};
 use crate::extract::Extracted;
 use crate::record::ChunkContent;
 
@@ -18,7 +19,14 @@ fn page(markdown: &str) -> Extracted {
 }
 
 fn cut(page: &Extracted, sizing: Sizing) -> Vec<ChunkContent> {
-    chunk_page(page, "source", "site/guide", "hash", &ChunkOptions { sizing })
+    cut_by(Strategy::HeaderAware, page, sizing)
+}
+
+/// For the semantic strategy, a text's vector counts its letters.
+fn cut_by(strategy: Strategy, page: &Extracted, sizing: Sizing) -> Vec<ChunkContent> {
+    let letters = |text: &&str| ('a'..='z').map(|letter| text.matches(letter).count() as f32).collect();
+    let embed = |texts: &[&str]| Some(texts.iter().map(letters).collect());
+    chunk_page(page, "source", "site/guide", "hash", &ChunkOptions { sizing, strategy }, &embed).unwrap()
 }
 
 fn chunks(markdown: &str, size: usize, overlap: usize) -> Vec<ChunkContent> {

@@ -12,7 +12,7 @@ fn letters(text: &str) -> String {
 }
 
 /// Only white space and the margins of quotes may fall between chunks.
-fn assert_covered(markdown: &str, chunks: &[ChunkContent]) {
+pub fn assert_covered(markdown: &str, chunks: &[ChunkContent]) {
     let chars: Vec<char> = markdown.chars().collect();
     let mut reached = 0;
     for (start, end) in chunks.iter().map(|chunk| (chunk.char_start, chunk.char_end)).chain([(chars.len(), 0)]) {
@@ -114,8 +114,16 @@ fn any_soup_of_markup_is_cut_without_loss() {
         "abcdefghijklmnopqrstuvwxyz0123456789",
     ];
     let mut random = fastrand::Rng::with_seed(7);
-    for _ in 0..3000 {
+    for round in 0..3000 {
         let markdown: String = (0..random.usize(..120)).map(|_| parts[random.usize(..parts.len())]).collect();
+        let chunks = |markdown: &str, size, overlap| {
+            let others = [Strategy::Sliding, Strategy::Hierarchical, Strategy::Semantic];
+            cut_by(
+                others.get(round % 6).copied().unwrap_or(Strategy::HeaderAware),
+                &page(markdown),
+                Sizing::Tokens { size, overlap },
+            )
+        };
         let found = chunks(&markdown, 32, 0);
         assert!(found.iter().all(|chunk| chunk.token_count <= 32), "{markdown:?}");
         let joined = letters(&found.iter().map(|chunk| chunk.text.as_str()).collect::<String>());

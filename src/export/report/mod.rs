@@ -130,6 +130,7 @@ mod tests {
         };
         let (renderer, action, content_hash) = (Renderer::Static, RecommendedAction::Use, String::new());
         let facts = Facts {
+            content_type: "text/html".to_owned(),
             built_from: 0,
             content_hash,
             tokens: 14_000,

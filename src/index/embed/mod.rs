@@ -3,8 +3,10 @@
 mod cache;
 mod fake;
 mod hosted;
+mod lazy;
 
 pub use cache::{embed_cached, known_dimension, probe_dimension};
+pub use lazy::Lazy;
 
 pub use super::service::Refusal;
 use crate::crawl::Control;

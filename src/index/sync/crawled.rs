@@ -69,12 +69,15 @@ impl Source for Crawled<'_> {
                     ("hasCodeBlock", json!(chunk.metadata.has_code_block)),
                     ("hasTable", json!(chunk.metadata.has_table)),
                 ];
+                let parent = chunk.parent.map(|parent| ("parentMarkdown", json!(parent.markdown)));
                 take(Wanted {
                     id: chunk.chunk_id,
                     item: page.place.normalized_url.clone(),
                     text: Some(chunk.embedding_text),
                     content: chunk.markdown,
-                    metadata: Map::from_iter(metadata.map(|(name, value)| (name.to_owned(), value))),
+                    metadata: Map::from_iter(
+                        metadata.into_iter().chain(parent).map(|(name, value)| (name.to_owned(), value)),
+                    ),
                 })?;
             }
             Ok(())

@@ -3,16 +3,12 @@
 use super::plan::{Plan, point};
 use super::{Source, Target, Wanted};
 use crate::error::Result;
-use crate::index::embed::{self, Embedder, Refusal, Role, Vector, embed_cached};
-use crate::input::Provider;
+use crate::index::embed::{Lazy, Refusal, embed_cached};
 use crate::record::SyncSummary;
 use crate::state::{State, TextKey};
 
-/// One request to an API. A crash loses no more than a step.
+/// For points whose vectors are all in the cache.
 const STEP_POINTS: usize = 96;
-
-/// A second or two of a local model, so that the progress bar moves.
-const LOCAL_STEP_POINTS_A_CORE: usize = 8;
 
 /// Half of Qdrant's limit on a request, which a single point cannot be split under.
 const MAX_POINT_BYTES: usize = 16 << 20;
@@ -32,15 +28,10 @@ pub fn run(
         return Ok(());
     }
     let (seen_at, total) = (source.seen_at(), plan.additions.len() + plan.updates.len());
-    let embedder = Lazy { target, opened: Default::default() };
+    let embedder = Lazy::new(&target.embedder, &target.environment, &target.control);
     let mut writer = Writer { target, embedder, dimension, state, plan, summary, seen_at, total };
     writer.report();
-    let step = match target.embedder.provider {
-        Provider::Local(_) if !writer.plan.uncached.is_empty() => {
-            LOCAL_STEP_POINTS_A_CORE * rayon::current_num_threads()
-        }
-        _ => STEP_POINTS,
-    };
+    let step = if writer.plan.uncached.is_empty() { STEP_POINTS } else { writer.embedder.step() };
     let (mut additions, mut updates) = (Vec::new(), Vec::new());
     source.each(&mut |wanted| {
         if writer.plan.additions.contains(&wanted.id) {
@@ -117,21 +108,5 @@ impl Writer<'_> {
     fn report(&self) {
         let done = self.summary.added + self.summary.updated + self.summary.refused;
         self.target.control.step("chunks synced", done as u64, self.total as u64);
-    }
-}
-
-/// Loads the model only for a text that the cache lacks.
-struct Lazy<'a> {
-    target: &'a Target,
-    opened: std::sync::OnceLock<Box<dyn Embedder>>,
-}
-
-impl Embedder for Lazy<'_> {
-    fn embed(&self, texts: &[&str], role: Role) -> Result<Vec<Result<Vector, Refusal>>> {
-        if !texts.is_empty() && self.opened.get().is_none() {
-            let opened = embed::open(&self.target.embedder, &self.target.environment, &self.target.control)?;
-            self.opened.get_or_init(|| opened);
-        }
-        self.opened.get().map_or(Ok(Vec::new()), |embedder| embedder.embed(texts, role))
     }
 }

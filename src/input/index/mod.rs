@@ -5,11 +5,13 @@ mod dataset;
 mod embedder;
 mod endpoint;
 mod qdrant;
+mod search;
 
 pub use dataset::{Dataset, DatasetOptions};
 pub use embedder::{Api, EmbedderOptions, LocalModel, Provider};
 pub use endpoint::Endpoint;
 pub use qdrant::QdrantOptions;
+pub use search::{RerankerOptions, SearchJob};
 
 use super::values::{Values, is_blank};
 use super::{Environment, Input, fields};
@@ -18,6 +20,10 @@ use crate::error::{Error, Result};
 #[derive(Clone)]
 pub struct IndexOptions {
     pub embedder: EmbedderOptions,
+    /// Whether the input chose the embedder. If not, a folder's own comes before the default.
+    pub names_embedder: bool,
+    /// Whether the folder is to hold vectors for search. `None` leaves that as it is.
+    pub keeps_vectors: Option<bool>,
     pub qdrant: Option<QdrantOptions>,
 }
 
@@ -25,6 +31,8 @@ impl IndexOptions {
     pub(super) fn resolve(values: &Values, environment: &Environment, warnings: &mut Vec<String>) -> Result<Self> {
         Ok(Self {
             embedder: EmbedderOptions::resolve(values, environment, warnings)?,
+            names_embedder: ["embeddingsProvider", config::CONFIG].iter().any(|field| values.given(field).is_some()),
+            keeps_vectors: values.given("searchIndex").and_then(serde_json::Value::as_bool),
             qdrant: QdrantOptions::resolve(values, environment, warnings)?,
         })
     }
@@ -48,7 +56,7 @@ impl SyncJob {
     pub fn new(input: &Input, file: Option<Dataset>, environment: &Environment) -> Result<Self> {
         let mut warnings = Vec::new();
         let values = Values::check(&input.0, &mut warnings)?;
-        let IndexOptions { embedder, qdrant } = IndexOptions::resolve(&values, environment, &mut warnings)?;
+        let IndexOptions { embedder, qdrant, .. } = IndexOptions::resolve(&values, environment, &mut warnings)?;
         let missing = || Error::field("qdrantUrl", "it is missing; give one like http://localhost:6334");
         Ok(Self {
             qdrant: qdrant.ok_or_else(missing)?,
