@@ -51,17 +51,23 @@ def fill_cache(out: Path) -> None:
             state.execute("INSERT OR IGNORE INTO vectors VALUES (?, ?, ?)", row)
 
 
-def measure(name: str, queries: list[str], ask: Callable[[str], object]) -> None:
-    times = []
+def measure(name: str, queries: list[str], ask: Callable[[str], object], cpu_clock: Callable[[], float]) -> None:
+    times, cpu_before = [], cpu_clock()
     for query in queries:
         start = time.perf_counter()
         ask(query)
         times.append(1000 * (time.perf_counter() - start))
+    cpu = 1000 * (cpu_clock() - cpu_before) / len(times)
     slow = sorted(times)[len(times) * 95 // 100]
     print(
-        f"{name:28} median {statistics.median(times):.0f} ms, 95th percentile {slow:.0f} ms, of {len(times)}",
+        f"{name:28} median {statistics.median(times):.0f} ms, 95th percentile {slow:.0f} ms, mean CPU {cpu:.0f} ms",
         flush=True,
     )
+
+
+def cpu_seconds(pid: int) -> float:
+    user, system = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def warm(out: Path, mode: str, queries: list[str]) -> None:
@@ -74,7 +80,7 @@ def warm(out: Path, mode: str, queries: list[str]) -> None:
             assert json.loads(process.stdout.readline())["query"] == query
 
         ask(queries[0])
-        measure(f"warm, {mode}", queries[1:], ask)
+        measure(f"warm, {mode}", queries[1:], ask, lambda: cpu_seconds(process.pid))
 
 
 def plain_fts(out: Path, queries: list[str]) -> None:
@@ -86,7 +92,7 @@ def plain_fts(out: Path, queries: list[str]) -> None:
             words = " OR ".join(f'"{word}"' for word in re.findall(r"\w+", query))
             return peer.execute("SELECT rowid FROM t(?) ORDER BY rank LIMIT 5", [words]).fetchall()
 
-        measure("warm, plain FTS5 in memory", queries, ask)
+        measure("warm, plain FTS5 in memory", queries, ask, time.process_time)
 
 
 def main() -> None:
@@ -105,8 +111,13 @@ def main() -> None:
     queries = [line["question"] for line in read_lines((options.data / "questions.jsonl").read_text())][::3]
     for mode in ["hybrid", "keyword", "vector"]:
         warm(out, mode, queries)
-    measure("cold, hybrid", queries[::10], lambda query: sitemill("search", query, "--out", out))
-    plain_fts(out, queries[::3])
+    measure(
+        "cold, hybrid",
+        queries[::10],
+        lambda query: sitemill("search", query, "--out", out),
+        lambda: sum(os.times()[2:4]),
+    )
+    plain_fts(out, queries[::10])
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
 
 

@@ -108,7 +108,7 @@ fn passage(hit: &Hit) -> Value {
 }
 
 /// By a part of the URL, in the order of first appearance.
-fn grouped<'a>(hits: Vec<&'a Hit>, part: fn(&str) -> &str) -> Vec<(&'a str, Vec<&'a Hit>)> {
+fn grouped(hits: Vec<&Hit>, part: fn(&str) -> &str) -> Vec<(&str, Vec<&Hit>)> {
     let mut groups: Vec<(&str, Vec<&Hit>)> = Vec::new();
     for hit in hits {
         let key = part(hit.field("url"));

@@ -77,31 +77,31 @@ impl Crawl {
             return Ok(false);
         }
         let report = |done, total| control.step("chunks indexed", done as u64, total as u64);
-        let (mut live, mut missing) = self.compare()?;
+        let mut missing = self.list_chunks()?;
         if !missing.is_empty() {
             self.state.release_view()?;
             // A crawl may hold the folder, or the disk may be read-only or full. The temporary table then stands in.
             store_keywords(&self.folder, report).ok();
             version = self.state.hold_view()?;
-            (live, missing) = self.compare()?;
+            missing = self.list_chunks()?;
         }
         if self.has_temporary_keywords || !missing.is_empty() {
             self.state.prepare_temporary_keywords()?;
             keywords::update(&self.state, KeywordTable::Temporary, &missing, report)?;
         }
         self.has_temporary_keywords = !missing.is_empty();
-        self.chunks = live.into_iter().map(|(row, page)| (row, Listed { page, has_vector: false })).collect();
         (self.source_id, self.model) = (self.state.setting("source")?, Model::of(&self.state)?);
         (self.matrix, self.pages, self.referrers) = Default::default();
         self.version = Some(version);
         Ok(true)
     }
 
-    /// The live rows with their pages, and those that the stored keyword table lacks.
-    fn compare(&self) -> Result<(Vec<(i64, i64)>, Vec<i64>)> {
+    /// Reads which chunks are live. Gives the rows of those that the stored keyword table lacks.
+    fn list_chunks(&mut self) -> Result<Vec<i64>> {
         let live = self.state.live_rows()?;
         let rows: Vec<i64> = live.iter().map(|(row, _)| *row).collect();
-        Ok((live, keywords::difference(&rows, &self.state.keyword_rows(KeywordTable::Stored)?).0))
+        self.chunks = live.into_iter().map(|(row, page)| (row, Listed { page, has_vector: false })).collect();
+        Ok(keywords::difference(&rows, &self.state.keyword_rows(KeywordTable::Stored)?).0)
     }
 
     pub fn keyword_tables(&self) -> &'static [KeywordTable] {

@@ -113,9 +113,8 @@ impl Library {
             self.say(format!("warning: searching by keywords alone, as the model failed: {error}"));
         }
 
-        let rankings = Vec::from_iter(by_vector.iter().chain([&by_words]).map(Vec::as_slice));
         let has_both = query.mode == Mode::Hybrid && !by_vector.is_empty();
-        let chances = |one: &Scored| 1 + usize::from(has_both && self.crawls[one.crawl].chunks[&one.row].has_vector);
+        let could_be_in_both = |one: &Scored| has_both && self.crawls[one.crawl].chunks[&one.row].has_vector;
         let hit = |one: Scored| {
             let is_it = |other: &&Scored| (other.crawl, other.row) == (one.crawl, one.row);
             let chunk = self.crawls[one.crawl].state.chunk(one.row, one.page)?;
@@ -125,7 +124,7 @@ impl Library {
             let similarity = by_vector.iter().flatten().find(is_it).map(|found| found.score);
             Ok(Hit { record, score: one.score, shares_words: by_words.iter().any(|other| is_it(&other)), similarity })
         };
-        let fused = ranking::best(ranking::fuse(&rankings, chances), 2 * depth, usize::MAX);
+        let fused = ranking::best(ranking::fuse(&by_words, &by_vector, could_be_in_both), 2 * depth, usize::MAX);
         Ok((distinct(fused.into_iter().map(hit), query)?, is_whole))
     }
 

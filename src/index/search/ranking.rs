@@ -4,8 +4,11 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 /// Reciprocal rank fusion's constant. The smaller it is, the more a first place in one ranking counts against a
-/// middling place in both.
-const RANK_OFFSET: f32 = 10.0;
+/// middling place in both. At the usual 60, the fused ranking measures worse than keywords alone.
+const RANK_OFFSET: f32 = 3.0;
+
+/// What the ranking by keywords counts for, of 1. The rest is for vectors, which a small model makes less sure.
+const KEYWORD_SHARE: f32 = 0.6;
 
 /// The pages of one crawl that pass a filter.
 pub enum Admitted {
@@ -67,13 +70,16 @@ pub fn best(mut scored: Vec<Scored>, depth: usize, per_page: usize) -> Vec<Score
     best
 }
 
-/// Scores each chunk by its ranks, from 0 to 1. `chances` says in how many of the rankings a chunk could have been,
-/// so that one without a vector is not held back by that.
-pub fn fuse(rankings: &[&[Scored]], chances: impl Fn(&Scored) -> usize) -> Vec<Scored> {
+/// Scores each chunk by its ranks, from 0 to 1. There is a ranking by vector for each model. A chunk that `could_be_in_both`
+/// kinds of ranking gets a share from each. Any other gets all from one, and so is not held back for want of a vector.
+pub fn fuse(by_words: &[Scored], by_vector: &[Vec<Scored>], could_be_in_both: impl Fn(&Scored) -> bool) -> Vec<Scored> {
+    let by_vector = by_vector.iter().map(|ranking| (&ranking[..], 1.0 - KEYWORD_SHARE));
     let mut fused: HashMap<(usize, i64), Scored> = HashMap::new();
-    for (rank, one) in rankings.iter().flat_map(|ranking| ranking.iter().enumerate()) {
-        let share = RANK_OFFSET / (RANK_OFFSET + rank as f32) / chances(one) as f32;
-        fused.entry((one.crawl, one.row)).or_insert(Scored { score: 0.0, ..*one }).score += share;
+    for (ranking, share) in by_vector.chain([(by_words, KEYWORD_SHARE)]) {
+        for (rank, one) in ranking.iter().enumerate() {
+            let score = RANK_OFFSET / (RANK_OFFSET + rank as f32) * if could_be_in_both(one) { share } else { 1.0 };
+            fused.entry((one.crawl, one.row)).or_insert(Scored { score: 0.0, ..*one }).score += score;
+        }
     }
     fused.into_values().collect()
 }
@@ -99,7 +105,7 @@ mod tests {
     #[test]
     fn two_good_ranks_beat_one_unless_there_was_only_one_chance() {
         let [a, b, c] = [1, 2, 3].map(|row| chunk(row, row, 0.0));
-        assert_eq!(rows(&best(fuse(&[&[a, b], &[c, b]], |_| 2), 3, 1)), [2, 1, 3]);
-        assert_eq!(rows(&best(fuse(&[&[a, b], &[c, b]], |one| if one.row == 1 { 1 } else { 2 }), 3, 1)), [1, 2, 3]);
+        assert_eq!(rows(&best(fuse(&[a, b], &[vec![c, b]], |_| true), 3, 1)), [2, 1, 3]);
+        assert_eq!(rows(&best(fuse(&[a, b], &[vec![c, b]], |one| one.row != 1), 3, 1)), [1, 2, 3]);
     }
 }
