@@ -24,9 +24,8 @@ pub fn fit(job: &mut Job, affordable_pages: Option<usize>) -> Vec<String> {
             .push(format!("The run's memory allows {most} requests at once; give it more for a higher maxConcurrency"));
         job.fetch.concurrency = most;
     }
-    if let Some(end) = job.environment.var("ACTOR_TIMEOUT_AT").and_then(crate::dates::to_instant) {
-        let left = Duration::try_from(end.duration_since(Timestamp::now())).unwrap_or_default();
-        let usable = left - left.mul_f64(RESERVED_SHARE).clamp(RESERVED.start, RESERVED.end).min(left / 2);
+    if let Some((left, reserved)) = time_left(job) {
+        let usable = left - reserved;
         job.scope.max_run = Some(job.scope.max_run.map_or(usable, |asked| asked.min(usable)));
     }
     if let Some(pages) = affordable_pages.filter(|pages| *pages < job.scope.max_pages) {
@@ -34,4 +33,16 @@ pub fn fit(job: &mut Job, affordable_pages: Option<usize>) -> Vec<String> {
         job.scope.max_pages = pages;
     }
     notices
+}
+
+/// How long from now embedding and uploads to S3 may go on, so that the results can still be delivered.
+pub fn time_for_destinations(job: &Job) -> Option<Duration> {
+    time_left(job).map(|(left, reserved)| left - reserved / 2)
+}
+
+/// The time until the run's time-out, and the part of it in which nothing more is fetched.
+fn time_left(job: &Job) -> Option<(Duration, Duration)> {
+    let end = crate::dates::to_instant(job.environment.var("ACTOR_TIMEOUT_AT")?)?;
+    let left = Duration::try_from(end.duration_since(Timestamp::now())).unwrap_or_default();
+    Some((left, left.mul_f64(RESERVED_SHARE).clamp(RESERVED.start, RESERVED.end).min(left / 2)))
 }

@@ -1,5 +1,6 @@
 //! The steps of an Actor run, the same on every storage.
 
+use std::convert::Infallible;
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -80,7 +81,7 @@ async fn work(
     let (state, crawled) = (State::open_to_read(&folder)?, CancellationToken::new());
     let crawling = async {
         let _done = crawled.drop_guard_ref();
-        crawl(&job, &folder, control).await
+        crawl_in_time(&job, &folder, &state, control).await
     };
     let feeding = async {
         let fed = control.stop.run_until_cancelled(run.keep_up(&state, journal, &crawled)).await;
@@ -105,6 +106,30 @@ async fn work(
     // The results are in the storage, whether or not anybody reads this.
     write!(std::io::stdout(), "{}", harmless(&description)).ok();
     Ok((Exit::of(&summary), summary::headline(&summary)))
+}
+
+/// The crawl stops fetching in time by itself. What follows its exports, embedding above all, is cut short here.
+async fn crawl_in_time(job: &Job, folder: &Path, state: &State, control: &Control) -> Result<Summary> {
+    let (inner, earlier_walk) = (control.child(), state.history()?.walk);
+    let cut_short = async {
+        tokio::time::sleep(limits::time_for_destinations(job).unwrap_or(Duration::MAX)).await;
+        while state.history().is_ok_and(|history| history.published_walk <= earlier_walk) {
+            tokio::time::sleep(FEED_INTERVAL).await;
+        }
+        inner.stop();
+        std::future::pending::<Infallible>().await
+    };
+    let mut summary = tokio::select! {
+        summary = crawl(job, folder, &inner) => summary?,
+        never = cut_short => match never {},
+    };
+    if summary.stop_reason == StopReason::Interrupted && !control.stop.is_cancelled() {
+        summary.stop_reason = StopReason::TimeLimit;
+        summary.failures.push(
+            "the time ran out before the index or S3 was up to date; run again, or raise the time-out".to_owned(),
+        );
+    }
+    Ok(summary)
 }
 
 /// A run that is chained to another, or given a dataset, crawls nothing and keeps nothing: Qdrant holds its state.

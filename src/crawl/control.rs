@@ -36,7 +36,7 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Control {
     pub(crate) stop: CancellationToken,
-    observer: Option<Arc<dyn Observer>>,
+    pub(crate) observer: Option<Arc<dyn Observer>>,
 }
 
 impl Control {
@@ -51,9 +51,8 @@ impl Control {
     }
 
     /// A handle that stops with this one, and can also be stopped alone.
-    #[cfg(feature = "aws")]
-    pub(crate) fn child(&self, observer: Arc<dyn Observer>) -> Self {
-        Self { stop: self.stop.child_token(), observer: Some(observer) }
+    pub(crate) fn child(&self) -> Self {
+        Self { stop: self.stop.child_token(), observer: self.observer.clone() }
     }
 
     pub(crate) fn notice(&self, message: impl AsRef<str>) {

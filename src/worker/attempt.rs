@@ -61,7 +61,7 @@ pub async fn attempt(worker: &Worker, envelope: &Envelope, log: &Log) -> Result<
         }
     };
     let folder = TempDir::new().map_err(Error::writing(&std::env::temp_dir()))?;
-    let control = worker.control.child(Arc::new(log.clone()));
+    let control = Control { observer: Some(Arc::new(log.clone())), ..worker.control.child() };
     let attempt = Attempt {
         worker,
         envelope,

@@ -104,6 +104,22 @@ fn a_run_stops_before_its_time_out<H: Host>() {
     assert_eq!((&host.summary()["stopReason"], host.items("default").len()), (&json!("time_limit"), 3));
 }
 
+fn embedding_is_cut_short_so_that_the_results_are_delivered<H: Host>() {
+    let (host, (site, mut input), embedder) = (H::new(), site(), Site::new());
+    let probe = json!({"data": [{"index": 0, "embedding": [1.0, 0.0]}]}).to_string();
+    embedder.sequence(
+        "/embeddings",
+        vec![Reply::new("application/json", probe), Reply::status(500).after(Duration::from_secs(120))],
+    );
+    (input["searchIndex"], input["embeddingsProvider"]) = (json!(true), json!("OpenAI"));
+    input["embeddingsConfig"] = json!({"baseUrl": embedder.url(""), "model": "slow"});
+    let end = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(20);
+    Run::of(host.command(&input).env("ACTOR_TIMEOUT_AT", end.to_string()))
+        .exits(1)
+        .says("the time ran out before the index");
+    assert_whole(&host, &site);
+}
+
 fn bad_input_exits_2_and_is_logged<H: Host>() {
     let host = H::new();
     host.run(&json!({"startUrls": ["site.example"], "maxPages": -1})).exits(2).says("maxPages");
@@ -127,5 +143,6 @@ on_both_hosts!(
     the_default_dataset_follows_output,
     items_appear_during_the_crawl_and_a_kill_doubles_none,
     a_run_stops_before_its_time_out,
+    embedding_is_cut_short_so_that_the_results_are_delivered,
     bad_input_exits_2_and_is_logged
 );
