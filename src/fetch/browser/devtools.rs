@@ -1,16 +1,14 @@
 //! The DevTools connection: commands with a deadline, and each tab's events.
-//!
-//! chromiumoxide gives the protocol's types and the socket. Its own page handler is left out, as it turns on request
-//! interception, network logging and frame tracking in its own way, where this module must be the only one to.
 
 use std::collections::HashMap;
 use std::time::Duration;
 
-use chromiumoxide::types::{EventMessage, Message, MethodId};
-use chromiumoxide::{Command, Connection, Method};
+use async_tungstenite::tokio::{ConnectStream, connect_async_with_config};
+use async_tungstenite::tungstenite::protocol::WebSocketConfig;
+use async_tungstenite::{WebSocketStream, tungstenite};
 use futures_util::StreamExt;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::{mpsc, oneshot};
 
 use super::Trouble;
@@ -18,34 +16,25 @@ use super::Trouble;
 /// A page may keep its thread busy for seconds as it starts up, on a small machine. Past this it is stuck.
 const CALL_TIME: Duration = Duration::from_secs(15);
 
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Event {
-    pub method: MethodId,
-    session_id: Option<String>,
-    #[serde(default)]
+/// An event, or the answer to the command with this `id`.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Message {
+    pub method: String,
     pub params: Value,
+    session_id: Option<String>,
+    id: Option<u64>,
+    result: Value,
+    error: Option<Value>,
 }
 
-impl Method for Event {
-    fn identifier(&self) -> MethodId {
-        self.method.clone()
-    }
-}
-
-impl EventMessage for Event {
-    fn session_id(&self) -> Option<&str> {
-        self.session_id.as_deref()
-    }
-}
-
-pub type Events = mpsc::UnboundedReceiver<Event>;
+pub type Events = mpsc::UnboundedReceiver<Message>;
 
 type Answer = oneshot::Sender<Result<Value, String>>;
 
 enum Order {
-    Call { method: MethodId, session: Option<String>, params: Value, answer: Answer },
-    Listen { session: String, events: mpsc::UnboundedSender<Event> },
+    Call { command: Value, answer: Answer },
+    Listen { session: String, events: mpsc::UnboundedSender<Message> },
 }
 
 /// Speaks to the browser, or to one of its tabs.
@@ -57,9 +46,11 @@ pub struct Devtools {
 
 impl Devtools {
     pub async fn connect(address: &str) -> Result<Self, String> {
-        let connection = Connection::connect(address).await.map_err(|error| error.to_string())?;
+        // A rendered page comes as one message, and the scripts that read it hold it to the limit on bodies.
+        let unlimited = WebSocketConfig::default().max_message_size(None).max_frame_size(None);
+        let (socket, _) = connect_async_with_config(address, Some(unlimited)).await.map_err(|it| it.to_string())?;
         let (orders, inbox) = mpsc::unbounded_channel();
-        tokio::spawn(relay(connection, inbox));
+        tokio::spawn(relay(socket, inbox));
         Ok(Self { orders, session: None })
     }
 
@@ -74,66 +65,71 @@ impl Devtools {
         (Self { orders: self.orders.clone(), session: Some(session) }, inbox)
     }
 
-    pub async fn call<C: Command>(&self, command: C) -> Result<C::Response, Trouble> {
-        let answer = tokio::time::timeout(CALL_TIME, self.submit(&command)).await.map_err(|_| Trouble::Silent)?;
-        let value = answer.map_err(|_| Trouble::Crashed)?.map_err(Trouble::Refused)?;
-        C::response_from_value(value).map_err(|error| Trouble::Refused(error.to_string()))
+    pub async fn call(&self, method: &str, params: Value) -> Result<Value, Trouble> {
+        let answer = tokio::time::timeout(CALL_TIME, self.submit(method, params)).await.map_err(|_| Trouble::Silent)?;
+        answer.map_err(|_| Trouble::Crashed)?.map_err(Trouble::Refused)
+    }
+
+    /// Calls a command that answers with an id under `key`.
+    pub async fn id_from(&self, method: &str, params: Value, key: &str) -> Result<String, Trouble> {
+        let id = self.call(method, params).await?[key].as_str().map(str::to_owned);
+        id.ok_or_else(|| Trouble::Refused(format!("{method} gave no {key}")))
     }
 
     /// Sends a command whose answer does not matter.
-    pub fn tell(&self, command: impl Command) {
-        drop(self.submit(&command));
+    pub fn tell(&self, method: &str, params: Value) {
+        drop(self.submit(method, params));
     }
 
-    fn submit(&self, command: &impl Command) -> oneshot::Receiver<Result<Value, String>> {
+    fn submit(&self, method: &str, params: Value) -> oneshot::Receiver<Result<Value, String>> {
         let (answer, receiver) = oneshot::channel();
-        let params = serde_json::to_value(command).unwrap_or_default();
-        _ = self.orders.send(Order::Call {
-            method: command.identifier(),
-            session: self.session.clone(),
-            params,
-            answer,
-        });
+        let mut command = json!({ "method": method });
+        command["params"] = params;
+        if let Some(session) = &self.session {
+            command["sessionId"] = json!(session);
+        }
+        _ = self.orders.send(Order::Call { command, answer });
         receiver
     }
 }
 
 /// Runs until the socket closes or the last handle is dropped. Its end fails every call that is waiting.
-async fn relay(mut connection: Connection<Event>, mut orders: mpsc::UnboundedReceiver<Order>) {
-    let mut answers = HashMap::new();
-    let mut listeners: HashMap<String, mpsc::UnboundedSender<Event>> = HashMap::new();
+async fn relay(mut socket: WebSocketStream<ConnectStream>, mut orders: mpsc::UnboundedReceiver<Order>) {
+    let mut answers: HashMap<u64, Answer> = HashMap::new();
+    let mut listeners: HashMap<String, mpsc::UnboundedSender<Message>> = HashMap::new();
+    let mut last_id = 0;
     loop {
         tokio::select! {
             order = orders.recv() => match order {
-                Some(Order::Call { method, session, params, answer }) => {
-                    if let Ok(id) = connection.submit_command(method, session.map(Into::into), params) {
-                        answers.insert(id, answer);
+                Some(Order::Call { mut command, answer }) => {
+                    last_id += 1;
+                    command["id"] = json!(last_id);
+                    answers.insert(last_id, answer);
+                    if socket.send(tungstenite::Message::text(command.to_string())).await.is_err() {
+                        return;
                     }
                 }
                 Some(Order::Listen { session, events }) => {
                     // Tabs that have closed leave these behind.
-                    answers.retain(|_, answer: &mut Answer| !answer.is_closed());
+                    answers.retain(|_, answer| !answer.is_closed());
                     listeners.retain(|_, events| !events.is_closed());
                     listeners.insert(session, events);
                 }
                 None => return,
             },
-            message = connection.next() => match message {
-                Some(Ok(Message::Response(response))) => {
-                    let result = response.error.map_or(Ok(response.result.unwrap_or_default()), |it| Err(it.message));
-                    if let Some(answer) = answers.remove(&response.id) {
-                        _ = answer.send(result);
-                    }
-                }
-                Some(Ok(Message::Event(event))) => {
-                    if let Some(events) = event.session_id.as_ref().and_then(|session| listeners.get(session)) {
-                        _ = events.send(event);
-                    }
-                }
+            frame = socket.next() => {
+                let Some(Ok(frame)) = frame else { return };
                 // Half a surrogate pair in a page's string is valid to Chromium, and not to the JSON parser.
-                Some(Err(chromiumoxide::error::CdpError::InvalidMessage(..))) => {}
-                Some(Err(_)) | None => return,
-            },
+                let Ok(message) = serde_json::from_slice::<Message>(&frame.into_data()) else { continue };
+                if let Some(id) = message.id {
+                    let refusal = message.error.map(|error| error["message"].as_str().unwrap_or_default().to_owned());
+                    if let Some(answer) = answers.remove(&id) {
+                        _ = answer.send(refusal.map_or(Ok(message.result), Err));
+                    }
+                } else if let Some(events) = message.session_id.as_ref().and_then(|session| listeners.get(session)) {
+                    _ = events.send(message);
+                }
+            }
         }
     }
 }

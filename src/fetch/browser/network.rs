@@ -7,14 +7,12 @@ use std::time::Duration;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
-use chromiumoxide::cdp::browser_protocol::fetch::{FailRequestParams, FulfillRequestParams, HeaderEntry};
-use chromiumoxide::cdp::browser_protocol::network::{ErrorReason, PostDataEntry};
-use chromiumoxide::cdp::browser_protocol::page::HandleJavaScriptDialogParams;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use reqwest::{Method, StatusCode};
 use serde::Deserialize;
+use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 use tokio::time::Instant;
 use url::Url;
@@ -81,6 +79,12 @@ struct PausedRequest {
     post_data_entries: Option<Vec<PostDataEntry>>,
 }
 
+#[derive(Deserialize)]
+struct PostDataEntry {
+    /// In Base64.
+    bytes: Option<String>,
+}
+
 struct State {
     /// The answer to the first request, which is for the page itself.
     document: Option<Answer>,
@@ -143,7 +147,8 @@ impl Network {
                         answering.extend(serde_json::from_value(event.params).map(|paused| self.answer(paused)));
                     }
                     Some(event) if event.method == "Page.javascriptDialogOpening" => {
-                        self.session.tell(HandleJavaScriptDialogParams::new(event.params["type"] == "beforeunload"));
+                        let accept = event.params["type"] == "beforeunload";
+                        self.session.tell("Page.handleJavaScriptDialog", json!({ "accept": accept }));
                     }
                     Some(event) if event.method != "Inspector.targetCrashed" => {}
                     _ => return Trouble::Crashed,
@@ -171,12 +176,12 @@ impl Network {
             Some(Ok(answer)) if is_top && answer.status.as_u16() >= 400 => {
                 return Err(Failure::of_status(answer.status));
             }
-            Some(Ok(answer)) => self.session.tell(fulfilment(request_id, answer)),
+            Some(Ok(answer)) => self.session.tell("Fetch.fulfillRequest", fulfilment(&request_id, &answer)),
             Some(Err(failure)) if is_top && failure.kind != IssueType::UnsupportedContent => {
                 return Err(failure);
             }
             // Unlike other errors, this one leaves the present document in place.
-            _ => self.session.tell(FailRequestParams::new(request_id, ErrorReason::Aborted)),
+            _ => self.session.tell("Fetch.failRequest", json!({ "requestId": request_id, "errorReason": "Aborted" })),
         }
         Ok(())
     }
@@ -248,23 +253,22 @@ impl PausedRequest {
         for name in [header::USER_AGENT, header::ACCEPT_ENCODING, header::HOST, header::CONTENT_LENGTH] {
             headers.remove(name);
         }
-        let decode = |entry: PostDataEntry| BASE64_STANDARD.decode(String::from(entry.bytes?)).ok();
+        let decode = |entry: PostDataEntry| BASE64_STANDARD.decode(entry.bytes?).ok();
         let body = self.post_data_entries.map(|entries| entries.into_iter().filter_map(decode).flatten().collect());
         Some(Request { method: self.method.parse().ok()?, url: self.url.parse().ok()?, headers, body })
     }
 }
 
-fn fulfilment(request_id: String, answer: Answer) -> FulfillRequestParams {
+fn fulfilment(request_id: &str, answer: &Answer) -> Value {
     let is_about_transfer = |name: &HeaderName| [header::CONTENT_LENGTH, header::TRANSFER_ENCODING].contains(name);
     let headers = answer.headers.iter().filter(|(name, _)| !is_about_transfer(name));
-    let entry = |(name, value): (&HeaderName, &HeaderValue)| {
-        HeaderEntry::new(name.as_str(), String::from_utf8_lossy(value.as_bytes()))
-    };
-    FulfillRequestParams {
-        response_headers: Some(headers.map(entry).collect()),
-        body: Some(BASE64_STANDARD.encode(&answer.body).into()),
+    let entry = |(name, value): (&HeaderName, &HeaderValue)| json!({ "name": name.as_str(), "value": String::from_utf8_lossy(value.as_bytes()) });
+    json!({
+        "requestId": request_id,
+        "responseCode": answer.status.as_u16(),
         // Chromium turns down a status that it has no phrase for.
-        response_phrase: Some(answer.status.canonical_reason().unwrap_or("Unknown").to_owned()),
-        ..FulfillRequestParams::new(request_id, answer.status.as_u16())
-    }
+        "responsePhrase": answer.status.canonical_reason().unwrap_or("Unknown"),
+        "responseHeaders": headers.map(entry).collect::<Value>(),
+        "body": BASE64_STANDARD.encode(&answer.body),
+    })
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use chromiumoxide::cdp::browser_protocol::browser::GetVersionParams;
+use serde_json::json;
 use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::net::TcpListener;
@@ -92,7 +92,7 @@ impl Chromium {
     }
 
     pub async fn answers(&self) -> bool {
-        matches!(timeout(GRACE, self.devtools.call(GetVersionParams {})).await, Ok(Ok(_)))
+        matches!(timeout(GRACE, self.devtools.call("Browser.getVersion", json!({}))).await, Ok(Ok(_)))
     }
 
     pub fn end(&self) {

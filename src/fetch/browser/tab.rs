@@ -1,15 +1,7 @@
 //! A tab for one page. It has cookies and storage of its own, so no page depends on which came before it.
 
-use chromiumoxide::cdp::browser_protocol::browser::{
-    BrowserContextId, SetDownloadBehaviorBehavior, SetDownloadBehaviorParams,
-};
-use chromiumoxide::cdp::browser_protocol::emulation::SetUserAgentOverrideParams;
-use chromiumoxide::cdp::browser_protocol::target::{
-    AttachToTargetParams, CreateBrowserContextParams, CreateTargetParams, DisposeBrowserContextParams,
-};
-use chromiumoxide::cdp::browser_protocol::{fetch, page};
-use chromiumoxide::cdp::js_protocol::runtime::{EvaluateParams, ExecutionContextId};
 use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
 use url::Url;
 
 use super::Trouble;
@@ -23,63 +15,62 @@ pub struct Tab {
     /// The id of the top frame.
     pub frame: String,
     /// Where our scripts run: they see the page's DOM, but none of its changes to JavaScript's own objects.
-    world: Option<ExecutionContextId>,
+    world: Option<Value>,
     _context: Context,
 }
 
 /// Dropping it closes the tab and whatever the tab opened.
 struct Context {
     browser: Devtools,
-    id: BrowserContextId,
+    id: String,
 }
 
 impl Drop for Context {
     fn drop(&mut self) {
-        self.browser.tell(DisposeBrowserContextParams::new(self.id.clone()));
+        self.browser.tell("Target.disposeBrowserContext", json!({ "browserContextId": self.id }));
     }
 }
 
 impl Tab {
     pub async fn open(browser: &Devtools, user_agent: &str) -> Result<(Self, Events), Trouble> {
-        let id = browser.call(CreateBrowserContextParams::default()).await?.browser_context_id;
+        let id = browser.id_from("Target.createBrowserContext", json!({}), "browserContextId").await?;
         let context = Context { browser: browser.clone(), id };
-        let browser_context_id = Some(context.id.clone());
-        let no_downloads = SetDownloadBehaviorParams::new(SetDownloadBehaviorBehavior::Deny);
-        browser.tell(SetDownloadBehaviorParams { browser_context_id: browser_context_id.clone(), ..no_downloads });
-        let (width, height) = (Some(WINDOW.0), Some(WINDOW.1));
-        let blank = CreateTargetParams { browser_context_id, width, height, ..CreateTargetParams::new("about:blank") };
-        let target = browser.call(blank).await?.target_id;
-        let attach = AttachToTargetParams { flatten: Some(true), ..AttachToTargetParams::new(target.clone()) };
-        let (session, events) = browser.join(browser.call(attach).await?.session_id.into());
+        browser.tell("Browser.setDownloadBehavior", json!({ "behavior": "deny", "browserContextId": context.id }));
+        let (width, height) = WINDOW;
+        let blank = json!({ "url": "about:blank", "browserContextId": context.id, "width": width, "height": height });
+        let frame = browser.id_from("Target.createTarget", blank, "targetId").await?;
+        let attach = json!({ "targetId": frame, "flatten": true });
+        let (session, events) = browser.join(browser.id_from("Target.attachToTarget", attach, "sessionId").await?);
         tokio::try_join!(
-            session.call(fetch::EnableParams::default()),
-            session.call(page::EnableParams::default()),
-            session.call(SetUserAgentOverrideParams::new(user_agent)),
+            session.call("Fetch.enable", json!({})),
+            session.call("Page.enable", json!({})),
+            session.call("Emulation.setUserAgentOverride", json!({ "userAgent": user_agent })),
         )?;
-        Ok((Self { session, frame: target.into(), world: None, _context: context }, events))
+        Ok((Self { session, frame, world: None, _context: context }, events))
     }
 
     pub async fn navigate(&self, url: &Url) -> Result<(), Trouble> {
-        let error = self.session.call(page::NavigateParams::new(url.as_str())).await?.error_text;
-        error.map_or(Ok(()), |error| Err(Trouble::Refused(error)))
+        let outcome = self.session.call("Page.navigate", json!({ "url": url })).await?;
+        outcome["errorText"].as_str().map_or(Ok(()), |error| Err(Trouble::Refused(error.to_owned())))
     }
 
     /// Calls the function in `script` with one argument.
-    pub async fn run<T: DeserializeOwned>(&mut self, script: &str, argument: serde_json::Value) -> Result<T, Trouble> {
+    pub async fn run<T: DeserializeOwned>(&mut self, script: &str, argument: Value) -> Result<T, Trouble> {
         let world = match self.world.take() {
             Some(world) => world,
             None => {
-                self.session.call(page::CreateIsolatedWorldParams::new(self.frame.clone())).await?.execution_context_id
+                let mut made = self.session.call("Page.createIsolatedWorld", json!({ "frameId": self.frame })).await?;
+                made["executionContextId"].take()
             }
         };
-        let call = EvaluateParams::new(format!("({script})({argument})"));
-        let outcome =
-            self.session.call(EvaluateParams { context_id: Some(world), return_by_value: Some(true), ..call }).await?;
+        let call =
+            json!({ "expression": format!("({script})({argument})"), "contextId": world, "returnByValue": true });
+        let mut outcome = self.session.call("Runtime.evaluate", call).await?;
         self.world = Some(world);
-        if let Some(thrown) = outcome.exception_details {
-            let description = thrown.exception.and_then(|it| it.description).unwrap_or(thrown.text);
-            return Err(Trouble::Refused(description.lines().next().unwrap_or_default().to_owned()));
+        if let Some(thrown) = outcome.get("exceptionDetails") {
+            let description = thrown["exception"]["description"].as_str().or(thrown["text"].as_str());
+            return Err(Trouble::Refused(description.and_then(|it| it.lines().next()).unwrap_or_default().to_owned()));
         }
-        serde_json::from_value(outcome.result.value.unwrap_or_default()).map_err(|it| Trouble::Refused(it.to_string()))
+        serde_json::from_value(outcome["result"]["value"].take()).map_err(|it| Trouble::Refused(it.to_string()))
     }
 }

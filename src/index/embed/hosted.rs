@@ -1,6 +1,5 @@
 //! OpenAI, the servers that speak its API, and Cohere: windows, batches, and finding the one text that is refused.
 
-use async_openai::types::embeddings::{CreateEmbeddingRequest, EmbeddingInput};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -119,12 +118,10 @@ impl Hosted {
             index: usize,
             embedding: Vector,
         }
-        let request = CreateEmbeddingRequest {
-            model: self.options.model.clone(),
-            input: EmbeddingInput::StringArray(texts),
-            dimensions: self.options.dimensions.map(|dimensions| dimensions as u32),
-            ..Default::default()
-        };
+        let mut request = json!({ "model": self.options.model, "input": texts });
+        if let Some(dimensions) = self.options.dimensions {
+            request["dimensions"] = json!(dimensions);
+        }
         Ok(self.service.post("embeddings", &request)?.map(|Reply { mut data }| {
             data.sort_by_key(|item| item.index);
             data.into_iter().map(|item| item.embedding).collect()
