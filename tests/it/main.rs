@@ -11,6 +11,7 @@ mod extraction;
 mod fetching;
 mod index;
 mod input;
+mod limits;
 mod local_files;
 mod manual;
 mod map;
@@ -20,8 +21,10 @@ mod resume;
 mod retrieval;
 #[cfg(feature = "aws")]
 mod s3;
+mod saved_files;
 mod scope;
 mod state_versions;
 mod support;
+mod trust;
 #[cfg(feature = "aws")]
 mod worker;

@@ -1,0 +1,1 @@
+//! Files as people save them: other encodings, line ends and spellings give the same result.

@@ -1,0 +1,1 @@
+//! What a page, or an input from a stranger, cannot make a run do.
