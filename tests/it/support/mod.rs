@@ -5,7 +5,9 @@ pub mod moto;
 mod runner;
 mod site;
 
-pub use runner::{Folder, Run, sitemill};
+use std::borrow::Borrow;
+
+pub use runner::{Folder, Run, python, signal, sitemill};
 pub use serde_json::{Value, json};
 pub use site::{Reply, Request, Site};
 
@@ -36,6 +38,13 @@ pub fn column(records: &[Value], field: &str) -> Vec<String> {
         .iter()
         .map(|record| record[field].as_str().unwrap_or_else(|| panic!("no {field} in {record}")).to_owned())
         .collect()
+}
+
+/// `input` with the fields of `more` laid over it.
+pub fn merged(input: impl Borrow<Value>, more: Value) -> Value {
+    let mut input = input.borrow().clone();
+    input.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    input
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {

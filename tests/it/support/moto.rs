@@ -4,12 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 
-use super::Run;
-
-/// The Python that `scripts/test` has installed the test tools into.
-pub fn python() -> Command {
-    Command::new(std::env::var("SITEMILL_TEST_PYTHON").expect("scripts/test installs the Python tools"))
-}
+use super::{Run, python};
 
 pub struct Moto {
     server: Child,

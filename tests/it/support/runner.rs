@@ -15,6 +15,19 @@ pub fn sitemill() -> Command {
     command
 }
 
+/// The Python that `scripts/test` has installed the test tools into. It runs in the project's root.
+pub fn python() -> Command {
+    let mut command =
+        Command::new(std::env::var("SITEMILL_TEST_PYTHON").expect("scripts/test installs Python's tools"));
+    command.current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+}
+
+/// Sends the signal `name`, such as `INT`, to the process with this id, if it is still there.
+pub fn signal(process: impl ToString, name: &str) {
+    Command::new("sh").args(["-c", "kill -s $0 $1", name, &process.to_string()]).status().unwrap();
+}
+
 #[derive(Debug)]
 pub struct Run {
     pub code: i32,
