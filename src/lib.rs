@@ -53,6 +53,7 @@ mod state;
 #[cfg(feature = "aws")]
 mod worker;
 
+pub use chunk::count_tokens;
 pub use crawl::{Control, Observer, Progress, crawl};
 pub use curate::pii::PiiType;
 pub use curate::quality::{Quality, QualityFactors, QualityWarning, RecommendedAction};

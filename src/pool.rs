@@ -44,6 +44,11 @@ impl Pool {
     }
 }
 
+/// Does work that blocks, such as SQLite's, on a thread of its own. A panic there is one here.
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    tokio::task::spawn_blocking(work).await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,7 @@
 //! Fills the datasets. Pages and chunks go out as they become final, read from the state beside the running crawl.
 //! Edges and issues go out at the end, because only then is every redirect and referrer known.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -27,7 +27,6 @@ pub struct Feed<'a, S> {
     earlier_walk: u32,
     /// How many pages of this run's walk have gone out.
     pub pages: usize,
-    content_hashes: HashSet<String>,
     referrers: HashMap<String, Vec<Rc<str>>>,
 }
 
@@ -37,14 +36,7 @@ impl<'a, S: Storage> Feed<'a, S> {
         for dataset in Dataset::ALL {
             outboxes.insert(dataset, Outbox::open(storage, dataset).await?);
         }
-        Ok(Self {
-            options,
-            outboxes,
-            earlier_walk,
-            pages: 0,
-            content_hashes: HashSet::new(),
-            referrers: HashMap::new(),
-        })
+        Ok(Self { options, outboxes, earlier_walk, pages: 0, referrers: HashMap::new() })
     }
 
     /// Sends the next batch of final pages. Says whether there were any.
@@ -52,10 +44,8 @@ impl<'a, S: Storage> Feed<'a, S> {
         let rows = state.pages_since(self.earlier_walk, self.pages, PAGES_IN_A_BATCH)?;
         for row in &rows {
             let page = self.page(state, row)?;
-            let is_exact_copy =
-                !self.content_hashes.insert(row.facts.content_hash.clone()) && row.place.duplicate_of.is_some();
             if self.options.writes(Records::Pages) {
-                if !is_exact_copy && row.facts.action != RecommendedAction::Skip {
+                if !row.is_exact_copy && row.facts.action != RecommendedAction::Skip {
                     self.add(Dataset::Default, slim(&page)).await?;
                 }
                 self.add(Dataset::Pages, json!(page)).await?;

@@ -9,6 +9,7 @@ mod budget;
 mod drafts;
 mod framing;
 mod meaning;
+mod memo;
 mod overlap;
 mod packing;
 mod page;
@@ -27,7 +28,7 @@ use budget::Budget;
 pub(crate) use budget::{ChunkOptions, Sizing, Strategy};
 use page::Page;
 use sections::{MAX_LABEL_CHARS, Sections};
-pub(crate) use tokens::count_tokens;
+pub use tokens::count_tokens;
 
 use crate::extract::Extracted;
 use crate::markdown::{Kind, Layout, clip, content_hash};
@@ -36,23 +37,24 @@ use crate::record::{ChunkContent, ChunkMetadata};
 /// Gives a vector for each text, or `None` if its model fails. Only the semantic strategy calls it.
 pub(crate) type Embed<'a> = &'a dyn Fn(&[&str]) -> Option<Vec<Vec<f32>>>;
 
-/// The chunks of a page, in order, unless `embed` fails. A page without text has none.
+/// The chunks of a page, in order, unless `embed` fails. A page without text has none. `layout` is that of its
+/// Markdown.
 pub(crate) fn chunk_page(
     page: &Extracted,
+    layout: &Layout,
     source_id: &str,
     identity: &str,
     page_content_hash: &str,
     options: &ChunkOptions,
     embed: Embed<'_>,
 ) -> Option<Vec<ChunkContent>> {
-    let layout = Layout::of(&page.markdown);
     if layout.blocks.is_empty() {
         return Some(Vec::new());
     }
     let (strategy, full) = (options.strategy, Budget::of(&options.sizing));
     let small = (strategy == Strategy::Hierarchical).then(|| full.of_child());
     let budget = small.as_ref().unwrap_or(&full);
-    let page_under = |budget| Page::new(&page.markdown, &layout, budget, Sections::of(page, &layout, budget));
+    let page_under = |budget| Page::new(&page.markdown, layout, budget, Sections::of(page, layout, budget));
     let cut = page_under(budget);
     let atoms = atoms::atoms(&cut, matches!(strategy, Strategy::Sliding | Strategy::Semantic));
     let pieces = match strategy {

@@ -1,58 +1,43 @@
 //! Exact cl100k token counts.
 //!
 //! The tokenizer cuts text into pieces with a regex and encodes each alone. Both steps dominate a crawl's CPU time,
-//! so ASCII is cut here without the regex, and the counts of pieces are remembered.
+//! so ASCII is cut here without the regex, and the counts of pieces and of lines are remembered.
 
-use std::cell::RefCell;
+use std::sync::LazyLock;
 
 use bpe_openai::cl100k_base;
-use xxhash_rust::xxh3::xxh3_128;
 
-/// 512 KB a thread, which holds the working vocabulary of a manual.
-const CACHE_BITS: u32 = 15;
-/// A cache slot is 16 bytes: the piece (a hash of it, if it is longer than this), its length and its count.
-const MAX_STORED_BYTES: usize = 14;
-const MAX_CACHED_BYTES: usize = u8::MAX as usize;
+use super::memo::Memo;
 
-thread_local! {
-    static CACHE: RefCell<Vec<u128>> = RefCell::new(vec![0; 1 << CACHE_BITS]);
-}
+/// 2 MB, which holds the vocabulary of a large manual.
+static PIECES: LazyLock<Memo> = LazyLock::new(|| Memo::new(1 << 18));
+/// A page's lines are counted in its Markdown, in its blocks and in its chunks, and many recur on other pages.
+static LINES: LazyLock<Memo> = LazyLock::new(|| Memo::new(1 << 16));
 
 /// The number of cl100k tokens in `text`. The names of special tokens count as ordinary text.
-pub(crate) fn count_tokens(text: &str) -> usize {
-    CACHE.with_borrow_mut(|cache| {
-        let mut rest = text;
-        let mut count = 0;
-        while !rest.is_empty() {
-            let length = ascii_piece(rest.as_bytes())
-                .unwrap_or_else(|| cl100k_base().split(rest).next().map_or(rest.len(), str::len));
-            count += count_piece(rest.as_bytes(), length, cache);
-            rest = &rest[length..];
-        }
-        count
-    })
+pub fn count_tokens(text: &str) -> usize {
+    let (bytes, lines) = (text.as_bytes(), &*LINES);
+    // No piece holds both a line break and a visible character after it.
+    let starts = memchr::memchr_iter(b'\n', bytes).map(|at| at + 1);
+    let starts = starts.filter(|&at| bytes[at..].iter().find(|&&byte| byte != b' ').is_some_and(u8::is_ascii_graphic));
+    let (mut start, mut count) = (0, 0);
+    for end in starts.chain([text.len()]) {
+        count += lines.get_or(&bytes[start..end], || count_pieces(&text[start..end]));
+        start = end;
+    }
+    count
 }
 
-/// The tokens in the first `length` bytes of `rest`.
-fn count_piece(rest: &[u8], length: usize, cache: &mut [u128]) -> usize {
-    let encode = || cl100k_base().bpe.count(&rest[..length]);
-    if length == 1 {
-        return 1;
+fn count_pieces(mut rest: &str) -> usize {
+    let (pieces, mut count) = (&*PIECES, 0);
+    while !rest.is_empty() {
+        let length = ascii_piece(rest.as_bytes())
+            .unwrap_or_else(|| cl100k_base().split(rest).next().map_or(rest.len(), str::len));
+        let piece = &rest.as_bytes()[..length];
+        count += if length == 1 { 1 } else { pieces.get_or(piece, || cl100k_base().bpe.count(piece)) };
+        rest = &rest[length..];
     }
-    if length > MAX_CACHED_BYTES {
-        return encode();
-    }
-    let content = match rest.first_chunk() {
-        Some(&window) if length <= MAX_STORED_BYTES => u128::from_le_bytes(window) & ((1 << (8 * length)) - 1),
-        _ => xxh3_128(&rest[..length]) >> 16,
-    };
-    let key = content << 8 | length as u128;
-    let mixed = (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    let slot = &mut cache[(mixed >> (64 - CACHE_BITS)) as usize];
-    if *slot >> 8 != key {
-        *slot = key << 8 | encode() as u128;
-    }
-    usize::from(*slot as u8)
+    count
 }
 
 /// The length of the first piece by cl100k's pattern, or `None` if a character outside ASCII has a say in it.

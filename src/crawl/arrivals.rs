@@ -1,6 +1,6 @@
 //! Keeps loads in flight and stores each as it arrives. What the state already knows is not asked of the network.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
@@ -24,6 +24,11 @@ const MOST_UNSAVED: usize = 8;
 /// How often progress is saved and shown, and a stop is noticed.
 const TICK: Duration = Duration::from_millis(100);
 
+/// A page that takes this long is waiting for its server, and not for the CPU.
+const OVERDUE: Duration = Duration::from_millis(250);
+/// More than arrive behind one slow page.
+const MOST_UNREAD: usize = 1024;
+
 pub struct Arrival {
     url: Url,
     visit: Visit,
@@ -43,8 +48,10 @@ pub struct Arrivals<'a> {
     deadline: Option<Instant>,
     /// Set once the network is out of bounds: what a URL that needs it gets instead.
     offline: Option<Failure>,
-    in_flight: HashMap<Url, AbortHandle>,
+    in_flight: HashMap<Url, (AbortHandle, Instant)>,
     settled: HashSet<u128>,
+    /// The last documents to arrive, which nobody has looked ahead from.
+    unread: VecDeque<Url>,
     channel: (Waker, Receiver<Option<Box<Arrival>>>),
     unsaved: usize,
     last_tick: Instant,
@@ -63,6 +70,7 @@ impl<'a> Arrivals<'a> {
             progress: Progress::default(),
             in_flight: HashMap::new(),
             settled: HashSet::new(),
+            unread: VecDeque::new(),
             channel: mpsc::channel(),
             unsaved: 0,
             last_tick: Instant::now(),
@@ -77,13 +85,21 @@ impl<'a> Arrivals<'a> {
         self.in_flight.len() < self.capacity
     }
 
+    pub fn is_overdue(&self, url: &Url) -> bool {
+        self.in_flight.get(url).is_some_and(|(_, began)| began.elapsed() >= OVERDUE)
+    }
+
+    pub fn take_unread(&mut self) -> Option<Url> {
+        self.unread.pop_front()
+    }
+
     pub fn waker(&self) -> Waker {
         self.channel.0.clone()
     }
 
     /// Answers from the state alone from now on.
     pub fn go_offline(&mut self, instead: Failure) {
-        self.in_flight.drain().for_each(|(_, task)| task.abort());
+        self.in_flight.drain().for_each(|(_, (task, _))| task.abort());
         self.offline.get_or_insert(instead);
         self.deadline = None;
     }
@@ -116,7 +132,7 @@ impl<'a> Arrivals<'a> {
             // Nobody listens once the run has ended.
             waker.send(arrival.map(Box::new)).ok();
         });
-        self.in_flight.insert(url.clone(), task.abort_handle());
+        self.in_flight.insert(url.clone(), (task.abort_handle(), Instant::now()));
         Ok(())
     }
 
@@ -172,9 +188,12 @@ impl<'a> Arrivals<'a> {
                 self.settled.insert(digest(url.as_str()));
                 self.progress.loaded += 1;
                 self.unsaved += 1;
-                if let Outcome::Redirect(target) = visit.outcome {
-                    redirects.push(target);
+                match visit.outcome {
+                    Outcome::Redirect(target) => redirects.push(target),
+                    Outcome::Document => self.unread.push_back(url),
+                    Outcome::Failed { .. } => {}
                 }
+                self.unread.drain(..self.unread.len().saturating_sub(MOST_UNREAD));
             }
             next = self.channel.1.try_recv().ok();
         }
@@ -215,7 +234,7 @@ impl<'a> Arrivals<'a> {
 
 impl Drop for Arrivals<'_> {
     fn drop(&mut self) {
-        self.in_flight.values().for_each(AbortHandle::abort);
+        self.in_flight.values().for_each(|(task, _)| task.abort());
     }
 }
 

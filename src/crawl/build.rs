@@ -11,13 +11,13 @@ use crate::curate::template::Template;
 use crate::extract::Extracted;
 use crate::fetch::Failure;
 use crate::input::{CurateOptions, Job};
-use crate::markdown::{clip, content_hash, excerpt, outline, word_count};
+use crate::markdown::{Layout, clip, content_hash, excerpt, word_count};
 use crate::record::{ChunkContent, IssueType, PageContent};
 use crate::state::{Facts, PageBody, Sketch, StoredChunk, blob};
 
-/// `removed_pii` was taken out of `page` already.
-pub fn content(page: &Extracted, options: &CurateOptions, removed_pii: Vec<PiiType>) -> PageContent {
-    let outline = outline(&page.markdown, &page.heading_ids);
+/// `layout` is that of the page's Markdown. `removed_pii` was taken out of the page already.
+pub fn content(page: &Extracted, layout: &Layout, options: &CurateOptions, removed_pii: Vec<PiiType>) -> PageContent {
+    let outline = layout.outline(&page.heading_ids);
     PageContent {
         canonical_url: page.canonical_url.clone(),
         title: page.title.clone(),
@@ -51,10 +51,11 @@ pub fn body(
     if let Cow::Owned(stripped) = template.strip(&page.markdown) {
         page.markdown = stripped;
     }
-    let content = content(&page, &job.curate, removed_pii);
+    let layout = Layout::of(&page.markdown);
+    let content = content(&page, &layout, &job.curate, removed_pii);
     check_minimums(&content, &job.curate)?;
     let chunks = job.chunk.as_ref().map_or(Some(Vec::new()), |options| {
-        chunk_page(&page, &job.source_id, key, &content.content_hash, options, &|texts| meanings.embed(texts))
+        chunk_page(&page, &layout, &job.source_id, key, &content.content_hash, options, &|texts| meanings.embed(texts))
     });
     let chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
     let sketch = sketch(&page.short_title, &content.quality, &chunks);
@@ -102,8 +103,24 @@ fn one_line(text: &str) -> String {
     /// About a line of the report.
     const CHARS: usize = 140;
     // Indentation aside, that many characters lie well within this.
-    let lines = clip(text, 8 * CHARS).lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    let joined = lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join(" · ");
+    let mut joined = String::with_capacity(2 * CHARS);
+    'full: for line in clip(text, 8 * CHARS).lines() {
+        for (index, word) in line.split_whitespace().enumerate() {
+            joined.extend([
+                if joined.is_empty() {
+                    ""
+                } else if index == 0 {
+                    " · "
+                } else {
+                    " "
+                },
+                word,
+            ]);
+            if joined.len() > CHARS && joined.chars().count() > CHARS {
+                break 'full;
+            }
+        }
+    }
     let head = clip(&joined, CHARS);
     if head.len() == joined.len() {
         return joined;

@@ -1,7 +1,8 @@
 //! The URLs that wait their turn, in the one order that makes a crawl repeatable.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::{HashMap, HashSet};
 use url::Url;
 
 /// Other spellings of a waiting page that are kept, in case the first one fails.
@@ -101,6 +102,11 @@ impl Frontier {
 
     pub fn is_claimed(&self, key: &str) -> bool {
         self.claims.contains_key(&digest(key))
+    }
+
+    /// Of the entry that waits under `key`.
+    pub fn depth_of(&self, key: &str) -> Option<u32> {
+        self.claims.get(&digest(key))?.map(|(_, depth, ..)| depth)
     }
 
     pub fn was_tried(&self, url: &Url) -> bool {

@@ -4,10 +4,10 @@
 mod arrivals;
 mod build;
 mod control;
-
 mod folder;
 mod frontier;
 mod hints;
+mod indexes;
 mod inventory;
 mod loader;
 mod meanings;
@@ -18,6 +18,7 @@ mod route;
 mod run;
 mod sample;
 mod scope;
+mod scout;
 mod seeds;
 mod shelf;
 mod single;
@@ -25,7 +26,7 @@ mod survey;
 mod traps;
 mod walk;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use control::{Control, Observer, Progress};
 pub use roots::start_urls;
@@ -34,13 +35,19 @@ pub use single::{page_from_bytes, page_from_start};
 use crate::error::Result;
 use crate::export::s3;
 use crate::input::{Job, Records};
+use crate::pool;
 use crate::record::{StopReason, Summary};
 
 /// Runs `job` into `folder`. An unfinished crawl there is resumed, and a finished one refreshed.
 ///
 /// It needs a multi-threaded Tokio runtime. To end it early, use [`Control::stop`] and await the result.
 pub async fn crawl(job: &Job, folder: &Path, control: &Control) -> Result<Summary> {
-    let mut summary = into_folder(job.clone(), folder.to_owned(), control.clone()).await?;
+    let (owned, path, handle) = (job.clone(), folder.to_owned(), control.clone());
+    let drive = move || match owned.output.records {
+        Records::Sitemap => inventory::run(&owned, &path, &handle),
+        _ => run::run(owned, &path, &handle),
+    };
+    let mut summary = pool::blocking(drive).await?;
     // A run without its state, as in a fresh container, must not answer an outage by emptying the bucket's files.
     let has_records = summary.counts.pages + summary.counts.sitemap_urls > 0;
     if let Some(location) =
@@ -53,13 +60,4 @@ pub async fn crawl(job: &Job, folder: &Path, control: &Control) -> Result<Summar
         }
     }
     Ok(summary)
-}
-
-async fn into_folder(job: Job, folder: PathBuf, control: Control) -> Result<Summary> {
-    // SQLite blocks, so one thread of its own drives the run.
-    let driver = tokio::task::spawn_blocking(move || match job.output.records {
-        Records::Sitemap => inventory::run(&job, &folder, &control),
-        _ => run::run(job, &folder, &control),
-    });
-    driver.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
 }

@@ -86,6 +86,14 @@ impl<'a> Route<'a> {
         links.iter().for_each(|link| self.offer(&link.url, &link.key, entry.tier, entry.depth + 1));
     }
 
+    /// Those `links` of a page at `depth` that following it would add to the frontier.
+    pub fn new_links(&self, url: &Url, depth: u32, links: Vec<Link>) -> impl Iterator<Item = PageLink> {
+        resolve_links(self.scope, url, links).into_iter().filter(move |link| {
+            let is_new = !self.frontier.is_claimed(&link.key) && !self.frontier.was_tried(&link.url);
+            is_new && depth < self.job.scope.max_depth && self.admit(&link.url).is_ok()
+        })
+    }
+
     fn offer(&mut self, url: &Url, key: &str, tier: Tier, depth: u32) {
         if !self.frontier.is_open(url, key) || self.turned_down.contains(&digest(url.as_str())) {
             return;

@@ -10,18 +10,16 @@ use super::arrivals::Arrivals;
 use super::control::{Control, Halt};
 use super::folder::{begin, claim};
 use super::hints;
+use super::indexes::Indexes;
 use super::loader::Loader;
 use super::meanings::Meanings;
 use super::survey::survey;
 use super::walk::Walked;
 use crate::dates;
 use crate::error::Result;
-use crate::export::{Exports, SUMMARY_FILE};
-use crate::index::search::Upkeep;
-use crate::index::sync::Target;
+use crate::export::Exports;
 use crate::input::Job;
 use crate::record::{StopReason, Summary, Timings};
-use crate::state::State;
 
 /// Times a run.
 pub struct Clock(Instant, String);
@@ -42,8 +40,7 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     let loader = Arc::new(Loader::new(Arc::new(job), control)?);
     let job = &*loader.job;
     let state = claim(job, folder)?;
-    let target = sync_target(job, &state, control)?;
-    let upkeep = Upkeep::check(job, &state, control)?;
+    let indexes = Indexes::check(job, &state, control)?;
     let meanings = Arc::new(Meanings::open(job, control)?);
     let (mut history, run) = begin(job, &state)?;
     let mut summary = Summary { source_id: job.source_id.clone(), run, ..Summary::default() };
@@ -88,44 +85,11 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
         }
         state.set_history(history)?;
         state.checkpoint()?;
-        match upkeep.run()? {
-            Some((_, Some(_))) if control.stop.is_cancelled() => summary.stop_reason = StopReason::Interrupted,
-            Some((index, failure)) => {
-                summary.index = Some(index);
-                summary.failures.extend(failure);
-            }
-            None => {}
-        }
-        if let Some(target) = target {
-            let sync = summary.sync.insert(target.sync_crawl(&state, history.walk)?);
-            match &sync.error {
-                Some(_) if control.stop.is_cancelled() => summary.stop_reason = StopReason::Interrupted,
-                failure => summary.failures.extend(failure.clone()),
-            }
-        }
+        indexes.update(history.walk, &mut summary)?;
         if summary.index.is_some() || summary.sync.is_some() {
             summary.timings = clock.timings();
-            rewrite_summary(folder, &summary)?;
+            Exports::rewrite_summary(folder, &summary)?;
         }
     }
     Ok(summary)
-}
-
-/// Checks Qdrant and the model now, so that a wrong key does not cost a crawl.
-fn sync_target(job: &Job, state: &State, control: &Control) -> Result<Option<Target>> {
-    let Some(qdrant) = &job.index.qdrant else { return Ok(None) };
-    if job.offline {
-        control.notice("Qdrant is left as it is while offline; `sitemill sync` brings it up to date");
-        return Ok(None);
-    }
-    match Target::check((qdrant, &job.index.embedder), &job.source_id, false, state, &job.environment, control) {
-        Err(_) if control.stop.is_cancelled() => Ok(None),
-        checked => checked.map(Some),
-    }
-}
-
-fn rewrite_summary(folder: &Path, summary: &Summary) -> Result<()> {
-    let mut file = Exports::new(folder).create(SUMMARY_FILE)?;
-    file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
-    file.seal()?.put_in_place()
 }

@@ -8,6 +8,7 @@ use super::arrivals::Arrivals;
 use super::control::Halt;
 use super::route::{Route, resolve_links};
 use super::scope::Scope;
+use super::scout::Scout;
 use crate::curate::template::{SAMPLE_PAGES, Template};
 use crate::extract::Extracted;
 use crate::record::IssueType;
@@ -41,6 +42,7 @@ pub fn template(
     }
 
     let (mut pages, mut seen, mut documents, mut is_cut_short) = (Vec::new(), HashSet::new(), 0, false);
+    let mut scout = Scout::default();
     while pages.len() < size
         && documents < MOST_URLS.min(job.scope.max_pages)
         && let Some(entry) = route.frontier.pop()
@@ -52,6 +54,7 @@ pub fn template(
             {
                 arrivals.want(&next.url)?;
             }
+            scout.look_past(&entry.url, job.scope.max_pages - documents - 1, &route, arrivals, state)?;
             match arrivals.get(&entry.url)? {
                 Some(visit) => break visit,
                 None => drop(arrivals.receive(true)?),

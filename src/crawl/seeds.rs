@@ -111,7 +111,10 @@ impl Collector<'_> {
             self.seeds.is_partial = true;
             self.seeds.files.insert(file.clone());
         }
-        if is_missed || !guessed {
+        // A file that was only guessed at may be refused in many ways, but an outage leaves open whether it is there.
+        let is_outage = matches!(failure.kind, IssueType::Timeout | IssueType::RateLimited)
+            || failure.message.starts_with("HTTP 5");
+        if is_missed || is_outage || !guessed {
             self.seeds.issues.push(Issue::new(IssueType::SitemapError, file, &failure.message));
         }
     }

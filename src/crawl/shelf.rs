@@ -40,9 +40,14 @@ impl<'a> Shelf<'a> {
         self.limit.saturating_sub(self.len())
     }
 
+    /// The part of that room that is not reserved.
+    pub fn free_room(&self) -> usize {
+        self.room().saturating_sub(self.reserved.len())
+    }
+
     /// Whether a page with this key would take no place that is reserved for another.
     pub fn has_room_for(&self, key: &str) -> bool {
-        self.room() > self.reserved.len() || self.reserved.contains(&digest(key))
+        self.free_room() > 0 || self.reserved.contains(&digest(key))
     }
 
     pub fn unreserve(&mut self, key: &str) {
@@ -75,7 +80,7 @@ impl<'a> Shelf<'a> {
             fetched_at,
         };
         let is_live = |likeness| !is_exact && !repeated.contains(&likeness);
-        state.place_page(id, (self.walk, self.len()), &place, packed_links, is_live)?;
+        state.place_page(id, (self.walk, self.len()), &place, is_exact, packed_links, is_live)?;
         self.placed.insert(digest(&entry.key));
         self.unreserve(&entry.key);
         Ok(is_exact)

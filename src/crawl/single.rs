@@ -10,8 +10,10 @@ use super::route::resolve_links;
 use super::scope::Scope;
 use super::{Control, build, reading};
 use crate::error::Result;
+use crate::extract::Extracted;
 use crate::fetch::{Failure, MAX_REDIRECTS};
 use crate::input::Job;
+use crate::markdown::Layout;
 use crate::pool::Pool;
 use crate::record::{IssueType, Page, PageGraph, PagePlace};
 use crate::state::{Document, Stamp, blob};
@@ -52,10 +54,11 @@ async fn follow(loader: &Loader) -> Result<(Url, Stamp, Document), Failure> {
 fn page(job: &Job, url: &Url, stamp: Stamp, document: &Document) -> Result<Page> {
     let scope = Scope::new(&[Root { start: url.clone(), landing: url.clone(), folder: url.clone() }], &job.scope);
     let links = resolve_links(&scope, url, blob::unpack(&document.links)?);
+    let extracted: Extracted = blob::unpack(&document.extracted)?;
     let (url, normalized_url) = (url.to_string(), identity::key(url));
     Ok(Page {
         place: PagePlace { url, normalized_url, depth: 0, duplicate_of: None, fetched_at: stamp.fetched_at },
-        content: build::content(&blob::unpack(&document.extracted)?, &job.curate, stamp.removed_pii),
+        content: build::content(&extracted, &Layout::of(&extracted.markdown), &job.curate, stamp.removed_pii),
         graph: PageGraph { links: links.into_iter().collect(), ..PageGraph::default() },
     })
 }

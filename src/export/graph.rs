@@ -1,6 +1,6 @@
 //! The link graph of a walk: its edges, and for each URL, the pages that link to it.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 use crate::error::Result;
 use crate::record::{Edge, EdgeType, MOST_REFERRERS};
@@ -33,7 +33,7 @@ impl Graph {
         state.each_page(walk, |page| {
             let (from, index) = (page.place.normalized_url, graph.urls.len() as u32);
             graph.urls.push(page.place.url);
-            let mut seen = HashSet::from([from.clone()]);
+            let mut seen = HashSet::from_iter([from.clone()]);
             for link in state.page_links(page.id)? {
                 let to = targets.get(&link.key).cloned().unwrap_or(link.key);
                 if !seen.insert(to.clone()) {

@@ -48,7 +48,6 @@ impl Exports {
 
     /// Writes the site as `walk` left it, and counts it into `summary`.
     pub fn of_walk(job: &Job, state: &State, walk: u32, folder: &Path, summary: &mut Summary) -> Result<Self> {
-        Self::check(job, folder)?;
         let mut exports = Self::new(folder);
         site::write(&mut exports, &job.output, state, walk, summary)?;
         Ok(exports)
@@ -71,15 +70,18 @@ impl Exports {
 
         let report = self.report.take().map_or_else(|| Report::begin(&self.folder, 0), Ok)?;
         self.add(report.end(summary)?)?;
-        let mut file = self.create(SUMMARY_FILE)?;
-        file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
-        self.add(file)?;
+        self.sealed.push(summary_file(&self.folder, summary)?);
 
         self.trees.into_iter().try_for_each(StagedTree::put_in_place)?;
         for path in self.obsolete.iter().map(|name| self.folder.join(name)).filter(|path| path.exists()) {
             std::fs::remove_file(&path).map_err(Error::writing(&path))?;
         }
         self.sealed.into_iter().try_for_each(Sealed::put_in_place)
+    }
+
+    /// Replaces the summary alone, with one that tells of what followed the exports.
+    pub fn rewrite_summary(folder: &Path, summary: &Summary) -> Result<()> {
+        summary_file(folder, summary)?.put_in_place()
     }
 
     /// What the last run says that it wrote.
@@ -91,4 +93,10 @@ impl Exports {
         };
         read().unwrap_or_default()
     }
+}
+
+fn summary_file(folder: &Path, summary: &Summary) -> Result<Sealed> {
+    let mut file = StagedFile::create(folder, SUMMARY_FILE)?;
+    file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
+    file.seal()
 }

@@ -31,14 +31,13 @@ pub fn write(
         edges.iter_mut().try_for_each(|file| file.write_record(&edge))
     })?;
     let mut report = Report::begin(&exports.folder, graph.page_count())?;
-    let mut tally = tally::Pages::default();
     state.each_page(walk, |page| {
         let live = state.live_chunks(page.id)?;
-        let is_exact_copy = tally.count(summary, &page, live.len());
+        tally::count_page(summary, &page, live.len());
         chunks.iter_mut().try_for_each(|file| records::write_chunks(file, options, &page, &live))?;
         pages.iter_mut().try_for_each(|file| records::write_page(file, options, state, &graph, &page))?;
-        formats.add(state, &page, is_exact_copy)?;
-        report.add_page(state, page, &live, is_exact_copy)
+        formats.add(state, &page)?;
+        report.add_page(state, page, &live)
     })?;
     state.each_issue(|key, mut issue| {
         summary.counts.issues += 1;

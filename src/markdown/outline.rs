@@ -20,29 +20,29 @@ pub(crate) struct Outline {
     pub linked: usize,
 }
 
-pub(crate) fn outline(markdown: &str, ids: &[HeadingId]) -> Outline {
-    let layout = Layout::of(markdown);
-    let mut outline = Outline { headings: layout.headings(ids), ..Outline::default() };
-    let Layout { text, blocks, .. } = layout;
-    let cells = |row: &Row| row.cells.iter().map(|cell| text[cell.clone()].to_owned()).collect();
-    for block in blocks {
-        match block.kind {
-            Kind::Heading(_) => continue,
-            Kind::Prose => outline.paragraphs.push(block.text),
-            Kind::Code { language, .. } => {
-                outline.code_blocks.push(CodeBlock { language, code: text[block.text].to_owned() });
-            }
-            Kind::Table(rows) => {
-                let mut rows = rows.iter().map(cells);
-                outline.tables.push(Table { headers: rows.next().unwrap_or_default(), rows: rows.collect() });
-            }
-        }
-        outline.linked += block.linked;
-    }
-    Outline { text, ..outline }
-}
-
 impl Layout {
+    pub fn outline(&self, ids: &[HeadingId]) -> Outline {
+        let text = &self.text;
+        let mut outline = Outline { text: text.clone(), headings: self.headings(ids), ..Outline::default() };
+        let cells = |row: &Row| row.cells.iter().map(|cell| text[cell.clone()].to_owned()).collect();
+        for block in &self.blocks {
+            match &block.kind {
+                Kind::Heading(_) => continue,
+                Kind::Prose => outline.paragraphs.push(block.text.clone()),
+                Kind::Code { language, .. } => {
+                    let code = text[block.text.clone()].to_owned();
+                    outline.code_blocks.push(CodeBlock { language: language.clone(), code });
+                }
+                Kind::Table(rows) => {
+                    let mut rows = rows.iter().map(cells);
+                    outline.tables.push(Table { headers: rows.next().unwrap_or_default(), rows: rows.collect() });
+                }
+            }
+            outline.linked += block.linked;
+        }
+        outline
+    }
+
     /// One for each heading block, with the id that the source gave it.
     pub fn headings(&self, ids: &[HeadingId]) -> Vec<Heading> {
         let key = |text: &str| text.chars().filter(|c| c.is_alphanumeric()).collect::<String>();
@@ -75,7 +75,8 @@ mod tests {
 
     #[test]
     fn lists_code_and_tables() {
-        let found = outline("1. ```rust,ignore\n   # a\n\n   b\n   ```\n\n| x | y |\n|-|-|\n| `1` |\n| | |\n", &[]);
+        let found =
+            Layout::of("1. ```rust,ignore\n   # a\n\n   b\n   ```\n\n| x | y |\n|-|-|\n| `1` |\n| | |\n").outline(&[]);
         assert_eq!(found.code_blocks, [CodeBlock { language: Some("rust".into()), code: "# a\n\nb".into() }]);
         assert_eq!(found.tables[0].headers, ["x", "y"]);
         assert_eq!(found.tables[0].rows, [["1", ""], ["", ""]]);
@@ -86,7 +87,7 @@ mod tests {
     fn anchors_survive_a_removed_namesake() {
         let ids = [("Usage", "gone"), ("Vec<T>", "vec"), ("Usage", "usage-1"), ("Usage", "usage-2")]
             .map(|(text, id)| HeadingId { text: text.into(), id: Some(id.into()) });
-        let found = outline("# `Vec<T>`\n\n## Usage\n\n## New\n\n## Usage", &ids);
+        let found = Layout::of("# `Vec<T>`\n\n## Usage\n\n## New\n\n## Usage").outline(&ids);
         let anchors: Vec<_> = found.headings.iter().map(|heading| heading.anchor.as_deref()).collect();
         assert_eq!(anchors, [Some("vec"), Some("usage-1"), None, Some("usage-2")]);
     }

@@ -19,26 +19,39 @@ const PHRASE_SPACED_WORD_CHARS: usize = 4;
 /// What a word processor counts: runs between spaces that hold a letter or digit, and single Chinese characters.
 pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text;
-    let runs = std::iter::from_fn(move || {
-        rest = rest.trim_start();
-        let ascii = rest.bytes().take_while(u8::is_ascii_graphic).count();
-        let mut end = ascii;
-        let mut letters = 0;
-        for c in rest[ascii..].chars() {
-            if c.is_whitespace() || (end > 0 && is_unspaced(c)) {
-                break;
+    std::iter::from_fn(move || {
+        while !rest.is_empty() {
+            let bytes = rest.as_bytes();
+            let start = bytes.iter().take_while(|byte| matches!(byte, b' ' | b'\n')).count();
+            let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_graphic()).count();
+            let run;
+            if matches!(bytes.get(end), None | Some(b' ' | b'\n')) {
+                (run, rest) = (&rest[start..end], &rest[end..]);
+            } else {
+                (run, rest) = first_run(rest.trim_start());
             }
-            end += c.len_utf8();
-            letters += usize::from(is_phrase_spaced(c));
-            if is_unspaced(c) || letters == PHRASE_SPACED_WORD_CHARS {
-                break;
+            if run.chars().any(char::is_alphanumeric) {
+                return Some(run);
             }
         }
-        let run;
-        (run, rest) = rest.split_at(end);
-        (end > 0).then_some(run)
-    });
-    runs.filter(|run| run.chars().any(char::is_alphanumeric))
+        None
+    })
+}
+
+/// Cuts a text in any script after its first run.
+fn first_run(text: &str) -> (&str, &str) {
+    let (mut end, mut letters) = (0, 0);
+    for c in text.chars() {
+        if c.is_whitespace() || (end > 0 && is_unspaced(c)) {
+            break;
+        }
+        end += c.len_utf8();
+        letters += usize::from(is_phrase_spaced(c));
+        if is_unspaced(c) || letters == PHRASE_SPACED_WORD_CHARS {
+            break;
+        }
+    }
+    text.split_at(end)
 }
 
 pub(crate) fn word_count(text: &str) -> usize {
@@ -54,6 +67,9 @@ pub(crate) fn ends_sentence(text: &str) -> bool {
 
 /// At most the first `chars` characters.
 pub(crate) fn clip(text: &str, chars: usize) -> &str {
+    if text.as_bytes().get(..chars).is_none_or(<[u8]>::is_ascii) {
+        return &text[..chars.min(text.len())];
+    }
     text.char_indices().nth(chars).map_or(text, |(end, _)| &text[..end])
 }
 
@@ -63,6 +79,9 @@ pub(crate) fn excerpt(text: &str) -> String {
     for word in text.split_whitespace().take(EXCERPT_CHARS) {
         line.push_str(if line.is_empty() { "" } else { " " });
         line.push_str(clip(word, EXCERPT_CHARS + 1));
+        if line.len() > EXCERPT_CHARS && line.is_ascii() {
+            break;
+        }
     }
     if clip(&line, EXCERPT_CHARS).len() == line.len() {
         return line;

@@ -21,7 +21,8 @@ impl State {
     pub fn prepare_temporary_keywords(&self) -> Result<()> {
         let sql = "SELECT sql FROM sqlite_schema WHERE name = 'keywords'";
         let stored: String = self.connection.query_row(sql, [], |row| row.get(0))?;
-        Ok(self.connection.execute_batch(&stored.replacen("keywords", "IF NOT EXISTS temp.temporary_keywords", 1))?)
+        // The folder may be a stranger's, so no more than one statement of it is run.
+        self.write(&stored.replacen("keywords", "IF NOT EXISTS temp.temporary_keywords", 1), [])
     }
 
     pub fn has_keywords(&self) -> Result<bool> {

@@ -8,7 +8,7 @@ use crate::error::Result;
 pub struct Label {
     /// The chunk's row in the state.
     pub row: i64,
-    /// Turns the bytes back into the vector. It is 0 for a chunk that the model refused.
+    /// Turns the bytes back into the vector.
     pub scale: f32,
     pub text: TextKey,
 }

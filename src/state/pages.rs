@@ -58,9 +58,10 @@ pub struct StoredChunk {
     pub content: Vec<u8>,
 }
 
+/// Parsing a stored URL again is costly, so links are read back with a `String`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct PageLink {
-    pub url: Url,
+pub struct PageLink<U = Url> {
+    pub url: U,
     pub key: String,
     pub kind: EdgeType,
     pub text: String,
@@ -69,6 +70,8 @@ pub struct PageLink {
 pub struct PageRow {
     pub id: i64,
     pub place: PagePlace,
+    /// Whether its Markdown is that of the page that it is a duplicate of.
+    pub is_exact_copy: bool,
     pub facts: Facts,
 }
 
@@ -90,7 +93,7 @@ pub struct KnownPage {
     pub depth: u32,
 }
 
-const PAGE_COLUMNS: &str = "id, url, key, depth, duplicate_of, fetched_at, facts";
+const PAGE_COLUMNS: &str = "id, url, key, depth, duplicate_of, fetched_at, is_exact_copy, facts";
 
 impl State {
     /// The pages of the last exports, by depth.
@@ -140,15 +143,16 @@ impl State {
     }
 
     /// Gives a page its place in `walk`, with its packed links. Of its chunks, those that pass `is_live` by their
-    /// likeness are in force. Returns how many those are.
+    /// likeness are in force.
     pub fn place_page(
         &self,
         id: i64,
         (walk, position): (u32, usize),
         place: &PagePlace,
+        is_exact_copy: bool,
         links: &[u8],
         is_live: impl Fn(u64) -> bool,
-    ) -> Result<usize> {
+    ) -> Result<()> {
         let sql = "SELECT id, chunk_id, likeness, live FROM chunks WHERE page_id = ? ORDER BY position";
         let chunks = self.all_rows(sql, [id], |row| Ok(<(i64, [u8; 16], i64, bool)>::try_from(row)?))?;
         let mut live_ids = Vec::new();
@@ -161,13 +165,12 @@ impl State {
         }
         let PagePlace { url, depth, duplicate_of, fetched_at, .. } = place;
         self.write(
-            "UPDATE pages SET url = ?, walk = ?, position = ?, depth = ?, duplicate_of = ?, fetched_at = ?, chunk_ids = ?
-             WHERE id = ?",
-            (url, walk, position as i64, depth, duplicate_of, fetched_at, live_ids.as_flattened(), id),
+            "UPDATE pages SET url = ?, walk = ?, position = ?, depth = ?, duplicate_of = ?, is_exact_copy = ?,
+             fetched_at = ?, chunk_ids = ? WHERE id = ?",
+            (url, walk, position as i64, depth, duplicate_of, is_exact_copy, fetched_at, live_ids.as_flattened(), id),
         )?;
         let sql = "INSERT INTO page_links VALUES (?1, ?2) ON CONFLICT DO UPDATE SET links = ?2 WHERE links != ?2";
-        self.write(sql, (id, links))?;
-        Ok(live_ids.len())
+        self.write(sql, (id, links))
     }
 
     pub fn page_url(&self, id: i64) -> Result<String> {
@@ -183,7 +186,7 @@ impl State {
         blob::decompress(&self.value_of::<Vec<u8>>("SELECT content FROM page_contents WHERE page_id = ?", id)?)
     }
 
-    pub fn page_links(&self, id: i64) -> Result<Vec<PageLink>> {
+    pub fn page_links(&self, id: i64) -> Result<Vec<PageLink<String>>> {
         blob::unpack(&self.value_of::<Vec<u8>>("SELECT links FROM page_links WHERE page_id = ?", id)?)
     }
 
@@ -237,10 +240,10 @@ impl State {
 }
 
 fn page_row(row: &rusqlite::Row<'_>) -> Result<PageRow> {
-    let (id, url, normalized_url, depth, duplicate_of, fetched_at, facts) =
-        <(_, _, _, _, _, _, String)>::try_from(row)?;
+    let (id, url, normalized_url, depth, duplicate_of, fetched_at, is_exact_copy, facts) =
+        <(_, _, _, _, _, _, _, String)>::try_from(row)?;
     let place = PagePlace { url, normalized_url, depth, duplicate_of, fetched_at };
-    Ok(PageRow { id, place, facts: blob::from_json(facts.as_bytes())? })
+    Ok(PageRow { id, place, is_exact_copy, facts: blob::from_json(facts.as_bytes())? })
 }
 
 /// The ids in `ids` that `others` lacks. Both are ids laid end to end.
@@ -249,8 +252,8 @@ fn without(ids: &[u8], others: &[u8]) -> Vec<Uuid> {
     ids.as_chunks().0.iter().filter(|id| !others.contains(id)).map(|id| Uuid::from_bytes(*id)).collect()
 }
 
-impl FromIterator<PageLink> for Links {
-    fn from_iter<I: IntoIterator<Item = PageLink>>(links: I) -> Self {
+impl<U: Into<String>> FromIterator<PageLink<U>> for Links {
+    fn from_iter<I: IntoIterator<Item = PageLink<U>>>(links: I) -> Self {
         let mut sorted = Self::default();
         for PageLink { url, kind, .. } in links {
             if kind == EdgeType::Internal { &mut sorted.internal } else { &mut sorted.external }.push(url.into());

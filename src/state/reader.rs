@@ -25,7 +25,7 @@ pub async fn copy_state(folder: &Path) -> Result<NamedTempFile> {
         State::open_to_read(&folder)?.connection.execute("VACUUM INTO ?", [file.path().to_string_lossy()])?;
         Ok(file)
     };
-    tokio::task::spawn_blocking(copy).await.map_err(|error| Error::State(error.to_string()))?
+    crate::pool::blocking(copy).await
 }
 
 /// How long to wait before saving a copy again, so that saving takes at most about a tenth of a run.

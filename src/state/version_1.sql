@@ -26,6 +26,7 @@ CREATE TABLE pages (
     position INTEGER NOT NULL,
     depth INTEGER NOT NULL,
     duplicate_of TEXT,
+    is_exact_copy INTEGER NOT NULL DEFAULT 0,
     fetched_at TEXT NOT NULL,
     facts TEXT NOT NULL,
     signature BLOB NOT NULL,

@@ -16,10 +16,9 @@ fn current_state() -> Folder {
         _ => Reply::status(404),
     });
     let out = Folder::new();
-    Run::of(
-        out.crawl_command(json!({"startUrls": [START], "proxy": proxy.url("")})).env("SITEMILL_ALLOW_PRIVATE", "1"),
-    )
-    .exits(0);
+    let input =
+        json!({"startUrls": [START], "proxy": proxy.url(""), "searchIndex": true, "embeddingsProvider": "Fake"});
+    Run::of(out.crawl_command(input).env("SITEMILL_ALLOW_PRIVATE", "1")).exits(0);
     out
 }
 
@@ -39,6 +38,9 @@ fn each_format_version_has_a_fixture_that_is_current_once_opened() {
             std::fs::read(fixture(version)).expect("a new version needs a fixture: run this test with UPDATE_FILES=1");
         let out = Folder::new();
         out.write("out/state.db", zstd::decode_all(&packed[..]).unwrap());
+        for mode in ["keyword", "vector"] {
+            out.run(&["search", "page home", "--mode", mode]).exits(0).says(START);
+        }
         out.run(&["crawl", START, "--out", "out", "--offline"]).exits(0);
         out.assert_same(&current, &["pages", "chunks", "edges", "issues"]);
         assert!(out.changes().iter().all(|change| change.starts_with("updated")), "{:?}", out.changes());

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::extract::HeadingId;
-use crate::markdown::outline;
 
 fn sentences(topic: &str, count: usize) -> String {
     (0..count).map(|number| format!("Fact {number} about {topic} is worth knowing.")).collect::<Vec<_>>().join(" ")
@@ -76,7 +75,8 @@ fn a_cut_table_repeats_its_header() {
 #[test]
 fn a_cut_cell_stays_in_its_column() {
     let found = chunks(&format!("| A | B | C |\n|-|-|-|\n| a | {} | c |", sentences("it", 40)), 100, 0);
-    let rows: Vec<_> = found.iter().flat_map(|chunk| outline(&chunk.markdown, &[]).tables.remove(0).rows).collect();
+    let rows: Vec<_> =
+        found.iter().flat_map(|chunk| Layout::of(&chunk.markdown).outline(&[]).tables.remove(0).rows).collect();
     let column = |n: usize| rows.iter().map(|row| row[n].as_str()).collect::<Vec<_>>().join(" ").trim().to_owned();
     assert_eq!([column(0), column(1), column(2)], ["a".to_owned(), sentences("it", 40), "c".to_owned()]);
 }
@@ -101,7 +101,7 @@ fn ids_follow_source_page_text_and_repeat() {
     let ids = |source: &str, identity: &str, markdown: &str| -> Vec<_> {
         let options =
             ChunkOptions { sizing: Sizing::Tokens { size: 100, overlap: 0 }, strategy: Strategy::HeaderAware };
-        chunk_page(&page(markdown), source, identity, "", &options, &|_| None)
+        chunk_page(&page(markdown), &Layout::of(markdown), source, identity, "", &options, &|_| None)
             .unwrap()
             .iter()
             .map(|chunk| chunk.chunk_id)

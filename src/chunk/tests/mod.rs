@@ -7,6 +7,7 @@ mod writer;
 
 use super::{ChunkOptions, Sizing, Strategy, chunk_page};
 use crate::extract::Extracted;
+use crate::markdown::Layout;
 use crate::record::ChunkContent;
 
 fn page(markdown: &str) -> Extracted {
@@ -26,7 +27,16 @@ fn cut(page: &Extracted, sizing: Sizing) -> Vec<ChunkContent> {
 fn cut_by(strategy: Strategy, page: &Extracted, sizing: Sizing) -> Vec<ChunkContent> {
     let letters = |text: &&str| ('a'..='z').map(|letter| text.matches(letter).count() as f32).collect();
     let embed = |texts: &[&str]| Some(texts.iter().map(letters).collect());
-    chunk_page(page, "source", "site/guide", "hash", &ChunkOptions { sizing, strategy }, &embed).unwrap()
+    chunk_page(
+        page,
+        &Layout::of(&page.markdown),
+        "source",
+        "site/guide",
+        "hash",
+        &ChunkOptions { sizing, strategy },
+        &embed,
+    )
+    .unwrap()
 }
 
 fn chunks(markdown: &str, size: usize, overlap: usize) -> Vec<ChunkContent> {

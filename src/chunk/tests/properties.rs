@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::writer::Writer;
 use super::*;
 use crate::chunk::count_tokens;
-use crate::markdown::{outline, to_text};
+use crate::markdown::to_text;
 
 fn letters(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).collect()
@@ -50,17 +50,21 @@ fn chunks_respect_the_cap_and_cover_the_page() {
 #[test]
 fn each_chunk_reads_alone_as_it_did_in_the_page() {
     let squeezed = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-    let code_of = |markdown: &str| outline(markdown, &[]).code_blocks.into_iter().map(|block| block.code + "\n");
+    let code_of =
+        |markdown: &str| Layout::of(markdown).outline(&[]).code_blocks.into_iter().map(|block| block.code + "\n");
     for seed in 0..60 {
         let markdown = Writer::new(seed).page(15).join("\n\n");
         let size = [48, 100, 300][seed as usize % 3];
         for chunk in chunks(&markdown, size, size / 4) {
-            let alone = outline(&chunk.markdown, &[]);
+            let alone = Layout::of(&chunk.markdown).outline(&[]);
             assert_eq!(squeezed(&alone.text), squeezed(&chunk.text), "seed {seed}:\n{}", chunk.markdown);
             assert_eq!(chunk.metadata.has_table, !alone.tables.is_empty(), "seed {seed}:\n{}", chunk.markdown);
             assert!(alone.code_blocks.iter().all(|block| block.language.as_deref() == Some("python")));
             // A fence left open would swallow what follows.
-            assert_eq!(outline(&format!("{}\n\n# End", chunk.markdown), &[]).headings.last().unwrap().text, "End");
+            assert_eq!(
+                Layout::of(&format!("{}\n\n# End", chunk.markdown)).outline(&[]).headings.last().unwrap().text,
+                "End"
+            );
         }
         let rejoined: String = chunks(&markdown, size, 0).iter().flat_map(|chunk| code_of(&chunk.markdown)).collect();
         assert_eq!(rejoined, code_of(&markdown).collect::<String>(), "seed {seed}");

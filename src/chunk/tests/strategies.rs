@@ -61,5 +61,6 @@ fn a_change_of_topic_is_cut_though_both_sides_would_fit() {
 #[test]
 fn a_failing_model_gives_no_chunks_rather_than_other_ones() {
     let options = ChunkOptions { sizing: Sizing::Tokens { size: 100, overlap: 0 }, strategy: Strategy::Semantic };
-    assert_eq!(chunk_page(&page("One thing. Another thing."), "", "", "", &options, &|_| None), None);
+    let markdown = "One thing. Another thing.";
+    assert_eq!(chunk_page(&page(markdown), &Layout::of(markdown), "", "", "", &options, &|_| None), None);
 }

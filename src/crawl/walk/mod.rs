@@ -12,6 +12,7 @@ use super::frontier::{Entry, Tier};
 use super::preparer::{Content, Prepared, Preparer, Ready};
 use super::route::Route;
 use super::scope::{Outside, unwanted_language};
+use super::scout::Scout;
 use super::shelf::Shelf;
 use super::traps::Copies;
 use crate::error::Result;
@@ -43,6 +44,7 @@ pub struct Walk<'a, 'run> {
     preparer: Preparer,
     shelf: Shelf<'a>,
     copies: Copies,
+    scout: Scout,
     known: Vec<KnownPage>,
     /// New URLs that found all the room reserved for known pages.
     set_aside: Vec<Entry>,
@@ -65,7 +67,7 @@ impl<'a, 'run> Walk<'a, 'run> {
         let known = state.known_pages()?;
         let is_expected = |page: &&KnownPage| page.depth == 0 || route.admits(&page.url);
         let shelf = Shelf::new(job, state, number, known.iter().filter(is_expected).map(|page| page.key.as_str()));
-        let (copies, set_aside, hidden, walked) = Default::default();
+        let (copies, scout, set_aside, hidden, walked) = Default::default();
         Ok(Self {
             job,
             state,
@@ -74,6 +76,7 @@ impl<'a, 'run> Walk<'a, 'run> {
             preparer,
             shelf,
             copies,
+            scout,
             known,
             set_aside,
             hidden,
@@ -133,6 +136,9 @@ impl<'a, 'run> Walk<'a, 'run> {
             if self.shortcut(&entry)?.is_none() {
                 self.arrivals.want(&entry.url)?;
             }
+        }
+        if let Some(first) = self.route.frontier.waiting().next() {
+            self.scout.look_past(&first.url, self.shelf.free_room(), &self.route, self.arrivals, self.state)?;
         }
         let mut next = self.route.frontier.waiting().take(LOOKAHEAD.min(self.shelf.room()));
         next.try_for_each(|entry| self.preparer.start(&entry.url, &entry.key, self.arrivals, self.state))

@@ -56,12 +56,19 @@ const ISSUERS: [(RangeInclusive<u16>, &[usize]); 13] = [
 ];
 
 pub(super) fn find_cards(text: &Text<'_>, number: Range<usize>, found: &mut Vec<Finding>) {
+    if digit_count(&text.all[number.clone()]) < 12 {
+        return;
+    }
     for range in matches_in(&CARD, text, number.clone()) {
         // The last group may be the security code or the month of expiry.
         let shorter = text.all[range.clone()].rfind(' ').filter(|&at| at >= 19).map(|at| range.start..range.start + at);
         let card = [Some(range), shorter].into_iter().flatten().find(|range| is_card(text, range, &number));
         found.extend(card.map(|range| Finding { kind: PiiType::CreditCard, range }));
     }
+}
+
+fn digit_count(number: &str) -> usize {
+    number.bytes().filter(u8::is_ascii_digit).count()
 }
 
 fn is_card(text: &Text<'_>, range: &Range<usize>, number: &Range<usize>) -> bool {
@@ -95,6 +102,9 @@ fn passes_luhn(digits: &str) -> bool {
 static SSN: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?-u)\b(?:\d{3}-\d\d-\d{4}|\d{3} \d\d \d{4}|\d{9})\b"));
 
 pub(super) fn find_ssns(text: &Text<'_>, number: Range<usize>, found: &mut Vec<Finding>) {
+    if digit_count(&text.all[number.clone()]) < 9 {
+        return;
+    }
     for range in matches_in(&SSN, text, number) {
         let written = &text.all[range.clone()];
         let digits = digits_of(written);
@@ -109,8 +119,6 @@ pub(super) fn find_ssns(text: &Text<'_>, number: Range<usize>, found: &mut Vec<F
         }
     }
 }
-
-static IBAN_START: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?-u)\b[A-Za-z]{2}\d\d[ -]?[A-Za-z0-9]{4}"));
 
 /// The countries of the IBAN registry, by the length of their numbers.
 const IBAN_COUNTRIES: [(usize, &str); 18] = [
@@ -134,10 +142,18 @@ const IBAN_COUNTRIES: [(usize, &str); 18] = [
     (33, "RU"),
 ];
 
-pub(super) fn find_ibans(text: &str, found: &mut Vec<Finding>) {
-    for start in IBAN_START.find_iter(text).map(|found| found.start()) {
-        let length = iban_length(&text.as_bytes()[start..]);
-        found.extend(length.map(|length| Finding { kind: PiiType::Iban, range: start..start + length }));
+/// Finds the IBAN whose check digits are at `digits`.
+pub(super) fn find_iban(text: &str, digits: usize, found: &mut Vec<Finding>) {
+    let Some((before, rest)) = digits.checked_sub(2).map(|start| text.as_bytes().split_at(start)) else { return };
+    let [first, second, _, b'0'..=b'9', after @ ..] = rest else { return };
+    let group = after.strip_prefix(b" ").or(after.strip_prefix(b"-")).unwrap_or(after).first_chunk::<4>();
+    if first.is_ascii_alphabetic()
+        && second.is_ascii_alphabetic()
+        && !before.last().is_some_and(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && group.is_some_and(|group| group.iter().all(u8::is_ascii_alphanumeric))
+        && let Some(length) = iban_length(rest)
+    {
+        found.push(Finding { kind: PiiType::Iban, range: before.len()..before.len() + length });
     }
 }
 

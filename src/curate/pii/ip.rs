@@ -66,6 +66,12 @@ fn is_public(address: &Ipv4Addr) -> bool {
 }
 
 pub(super) fn find_v6(text: &str, found: &mut Vec<Finding>) {
+    // The pattern has no literal to look for, so it is slow over a whole page.
+    let ends_first_group =
+        |at: usize| matches!(text.as_bytes()[..at], [.., b'2' | b'3', _, _, last] if last.is_ascii_hexdigit());
+    if !memchr::memchr_iter(b':', text.as_bytes()).any(ends_first_group) {
+        return;
+    }
     for candidate in GLOBAL_V6.find_iter(text) {
         let Ok(address) = candidate.as_str().parse::<Ipv6Addr>() else { continue };
         let segments = address.segments();

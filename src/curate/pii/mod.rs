@@ -16,7 +16,6 @@ mod tests;
 use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use regex::Regex;
 use serde::{Deserialize, Serialize};
@@ -70,8 +69,8 @@ pub(crate) struct Finding {
     pub range: Range<usize>,
 }
 
-/// Digits and what may part them: every number that the rules look at is within one match.
-static NUMBERS: LazyLock<Regex> = LazyLock::new(|| pattern(r"[0-9][0-9 ()./-]{5,}[0-9]"));
+/// No number that a rule looks at is shorter.
+const LEAST_NUMBER_BYTES: usize = 7;
 
 fn pattern(source: &str) -> Regex {
     Regex::new(source).expect("the pattern is valid")
@@ -90,14 +89,28 @@ fn find_plain(plain: &str) -> Vec<Finding> {
     secrets::find(plain, &mut found);
     email::find(plain, &mut found);
     ip::find_v6(plain, &mut found);
-    accounts::find_ibans(&spaced, &mut found);
-    for number in NUMBERS.find_iter(&spaced) {
-        ip::find_v4(&text, number.range(), &mut found);
-        accounts::find_cards(&text, number.range(), &mut found);
-        accounts::find_ssns(&text, number.range(), &mut found);
-        phone::find(&text, number.range(), &mut found);
+    for number in numbers(&spaced) {
+        accounts::find_iban(&spaced, number.start, &mut found);
+        if number.len() >= LEAST_NUMBER_BYTES {
+            ip::find_v4(&text, number.clone(), &mut found);
+            accounts::find_cards(&text, number.clone(), &mut found);
+            accounts::find_ssns(&text, number.clone(), &mut found);
+            phone::find(&text, number, &mut found);
+        }
     }
     apart(found)
+}
+
+/// Each run of digits and of what may part them, from a digit to a digit.
+fn numbers(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let (bytes, mut end) = (text.as_bytes(), 0);
+    std::iter::from_fn(move || {
+        let start = end + bytes[end..].iter().position(u8::is_ascii_digit)?;
+        let belongs = |byte: &&u8| matches!(byte, b'0'..=b'9' | b' ' | b'(' | b')' | b'.' | b'/' | b'-');
+        let run = &bytes[start..][..bytes[start..].iter().take_while(belongs).count()];
+        end = start + 1 + run.iter().rposition(u8::is_ascii_digit)?;
+        Some(start..end)
+    })
 }
 
 /// The text at the same offsets, with a space for each `+` that parts the groups of a number as it does in a query.

@@ -1,13 +1,13 @@
 //! Good pages of several kinds, and each fault.
 
 use super::*;
-use crate::markdown::outline;
+use crate::markdown::Layout;
 
 /// `markup` is how many times longer the HTML was than the Markdown.
 fn quality(markdown: &str, markup: usize) -> Quality {
     let mut page = Extracted { title: "Title".into(), markup_bytes: markdown.len() * markup, ..Extracted::default() };
     page.metadata.language = Some("en".into());
-    assess(&page, &outline(markdown, &[]))
+    assess(&page, &Layout::of(markdown).outline(&[]))
 }
 
 fn article(paragraphs: usize, word: impl Fn(usize) -> String, sentence_words: usize, stop: &str) -> String {

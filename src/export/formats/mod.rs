@@ -107,7 +107,7 @@ impl<'a> Formats<'a> {
     }
 
     /// Takes the next page in crawl order. Its content is read only for a file that has to be written.
-    pub fn add(&mut self, state: &State, page: &PageRow, is_exact_copy: bool) -> Result<()> {
+    pub fn add(&mut self, state: &State, page: &PageRow) -> Result<()> {
         let PageRow { place, facts, .. } = page;
         let read = || blob::from_json::<Content>(&state.page_content(page.id)?);
         for (format, tree) in &mut self.trees {
@@ -118,7 +118,7 @@ impl<'a> Formats<'a> {
             tree.add(path, xxh3_64(blob::to_json(&sources).as_bytes()), content)?;
         }
         match &mut self.llms {
-            Some(llms) if !is_exact_copy => llms.add(page, &read()?, &self.scope),
+            Some(llms) if !page.is_exact_copy => llms.add(page, &read()?, &self.scope),
             _ => Ok(()),
         }
     }

@@ -52,8 +52,8 @@ impl Report {
     }
 
     /// Takes the next page in crawl order, with its chunks that are in force.
-    pub fn add_page(&mut self, state: &State, page: PageRow, live: &[StoredChunk], is_exact_copy: bool) -> Result<()> {
-        let row = self.rows.next(state, page, live, is_exact_copy)?;
+    pub fn add_page(&mut self, state: &State, page: PageRow, live: &[StoredChunk]) -> Result<()> {
+        let row = self.rows.next(state, page, live)?;
         row.map_or(Ok(()), |row| self.add(&Entry::Page(row)))
     }
 
@@ -149,8 +149,8 @@ mod tests {
 
         let mut report = Report::begin(folder.path(), PAGES).unwrap();
         for _ in 0..PAGES {
-            let page = PageRow { id: 0, place: place.clone(), facts: facts.clone() };
-            report.add_page(&state, page, &live, false).unwrap();
+            let page = PageRow { id: 0, place: place.clone(), facts: facts.clone(), is_exact_copy: false };
+            report.add_page(&state, page, &live).unwrap();
             report.add_issue(&issue, &[40_000; 50]).unwrap();
         }
         report.end(&Summary::default()).unwrap().seal().unwrap().put_in_place().unwrap();

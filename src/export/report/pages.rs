@@ -51,14 +51,8 @@ impl Rows {
     }
 
     /// Counts a page, and gives its row if the table has room.
-    pub fn next(
-        &mut self,
-        state: &State,
-        page: PageRow,
-        live: &[StoredChunk],
-        is_exact_copy: bool,
-    ) -> Result<Option<Row>> {
-        let PageRow { id, place, facts } = page;
+    pub fn next(&mut self, state: &State, page: PageRow, live: &[StoredChunk]) -> Result<Option<Row>> {
+        let PageRow { id, place, facts, is_exact_copy } = page;
         let Sketch { title, score, factors, warnings, mut chunk_tokens, mut previews } = facts.sketch;
         if live.len() < chunk_tokens.len() {
             let in_force: HashSet<u64> = live.iter().map(|chunk| chunk.likeness).collect();

@@ -6,6 +6,7 @@ use std::iter::{from_fn, successors};
 
 use ego_tree::NodeRef;
 use ego_tree::iter::Edge;
+use html5ever::local_name;
 use scraper::{ElementRef, Html, Selector};
 
 /// The parser checks the depth only now and then, and can move subtrees. This bound on recursion is exact: elements
@@ -44,8 +45,9 @@ impl<'a> Dom<'a> {
                     let (tag, class) = match source.value() {
                         scraper::Node::Element(element) if open.len() < MAX_DEPTH => {
                             // Mintlify's paragraphs are spans that say so.
-                            let is_paragraph = element.name() == "span" && attribute(element, "data-as") == Some("p");
-                            (if is_paragraph { "p" } else { element.name() }, class(element))
+                            let is_paragraph =
+                                element.name.local == local_name!("span") && attribute(element, "data-as") == Some("p");
+                            (if is_paragraph { "p" } else { &*element.name.local }, class(element))
                         }
                         scraper::Node::Text(_) => ("", ""),
                         _ => continue,
@@ -88,7 +90,7 @@ fn class(element: &scraper::node::Element) -> &str {
 
 /// Faster than scraper's look-up, which interns the name first.
 fn attribute<'a>(element: &'a scraper::node::Element, name: &str) -> Option<&'a str> {
-    element.attrs().find(|(key, _)| *key == name).map(|(_, value)| value)
+    element.attrs.iter().find(|(key, _)| *key.local == *name).map(|(_, value)| &**value)
 }
 
 /// An element or a piece of text. Its walks skip removed nodes, unless their name says `source`.
@@ -146,7 +148,8 @@ impl<'a> Node<'a> {
     }
 
     pub fn attrs(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.item().source.value().as_element().into_iter().flat_map(|element| element.attrs())
+        let attrs = self.item().source.value().as_element().map_or(&[][..], |element| &element.attrs);
+        attrs.iter().map(|(name, value)| (&*name.local, &**value))
     }
 
     pub fn role(self) -> &'a str {

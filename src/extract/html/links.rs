@@ -1,8 +1,8 @@
 //! Resolves a page's references, and lists the pages that it links to.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
+use foldhash::{HashMap, HashMapExt};
 use url::Url;
 
 use super::dom::Node;

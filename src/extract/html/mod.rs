@@ -3,23 +3,25 @@
 
 mod content;
 mod dom;
+mod guard;
 mod links;
 mod metadata;
-mod parse;
 mod selectors;
 mod streamed;
+mod tokens;
 mod write;
 
 use url::Url;
 
 use self::dom::{Dom, Node};
+use self::guard::Guard;
 use self::links::Resolver;
 use self::metadata::{Head, MAX_FIELD_BYTES};
 use super::{ExtractError, ExtractOptions, Extracted};
 use crate::record::Metadata;
 
 pub fn extract(html: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
-    let mut tree = parse::parse(html)?;
+    let mut tree = parse(html)?;
     if html.contains("<template id=\"") {
         streamed::assemble(&mut tree);
     }
@@ -47,6 +49,12 @@ pub fn extract(html: &str, url: Option<&Url>, options: &ExtractOptions) -> Resul
         markdown: written.markdown,
         heading_ids: written.heading_ids,
     })
+}
+
+fn parse(html: &str) -> Result<scraper::Html, ExtractError> {
+    let mut guard = Guard::new(html);
+    tokens::feed(html, &mut guard)?;
+    Ok(guard.finish())
 }
 
 /// The parser keeps no offsets, so this is the length that the kept nodes have when written out again.
