@@ -18,6 +18,7 @@ pub enum Error {
     Service(String),
     /// An output could not be written.
     #[error("cannot write {}: {source}. Check the disk's free space and permissions, then run the same command again", path.display())]
+    #[non_exhaustive]
     Output {
         /// The file or folder.
         path: PathBuf,
@@ -40,6 +41,8 @@ impl Error {
     }
 }
 
+// For `?` within the crate. The database library is no part of the public interface.
+#[doc(hidden)]
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         Self::State(error.to_string())

@@ -32,9 +32,7 @@ const TRACKING_NAMES: [&str; 21] = [
 
 /// The URL to fetch for a link: without a login, tracking parameters, or a fragment that is no hash route.
 pub fn clean(mut url: Url) -> Url {
-    if !url.username().is_empty() || url.password().is_some() {
-        url.set_username("").and(url.set_password(None)).ok();
-    }
+    drop_login(&mut url);
     if !is_hash_route(&url) {
         url.set_fragment(None);
     }
@@ -44,6 +42,16 @@ pub fn clean(mut url: Url) -> Url {
         url.set_query(Some(kept.as_str()).filter(|kept| !kept.is_empty()));
     }
     url
+}
+
+/// Takes any `user:password@` out of `url`, and says whether there was one.
+pub fn drop_login(url: &mut Url) -> bool {
+    (!url.username().is_empty() || url.password().is_some()) && url.set_username("").and(url.set_password(None)).is_ok()
+}
+
+/// What follows the path's last slash, still escaped. Empty if the URL names a folder.
+pub fn last_segment(url: &Url) -> &str {
+    url.path().rsplit('/').next().unwrap_or_default()
 }
 
 /// Whether the fragment names a page of a client-side app (`#/guide`), not a place in this one (`#install`).

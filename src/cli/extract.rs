@@ -1,11 +1,10 @@
 //! `sitemill extract`.
 
-use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::flags::{InputFlags, Selection, read_file};
-use super::terminal::{harmless, say};
+use super::terminal::{print, say};
 use super::{Exit, stdout_error, stop_on_signal};
 use crate::crawl::{Control, Observer, page_from_bytes, page_from_start};
 use crate::error::{Error, Result};
@@ -92,8 +91,6 @@ pub async fn run(Arguments { source, url, format, flags }: Arguments) -> Result<
         Format::Text => page.content.text,
         Format::Json => to_json(&page),
     };
-    let mut stdout = std::io::stdout();
-    let output = if stdout.is_terminal() { harmless(&output) } else { output };
-    writeln!(stdout, "{}", output.trim_end_matches('\n')).map_err(stdout_error)?;
+    print(&format!("{}\n", output.trim_end_matches('\n'))).map_err(stdout_error)?;
     Ok(Exit::Finished)
 }

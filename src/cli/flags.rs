@@ -77,10 +77,8 @@ fn arguments(field: &Field, flag: &'static str) -> Vec<Arg> {
         Kind::Integer { default, .. } => with_value("N", default.map(|n| format!(", default {n}")).unwrap_or_default()),
         Kind::Share => with_value("0..1", String::new()),
         Kind::Text => with_value("TEXT", String::new()),
-        Kind::Choice(words) => with_value("WORD", format!(": {}", words.join(", "))),
-        Kind::Choices(words) => {
-            with_value("WORD", format!(": {}", words.join(", "))).action(ArgAction::Append).value_delimiter(',')
-        }
+        Kind::Choice(words) => with_value("WORD", format!(": {}; default {}", words.join(", "), words[0])),
+        Kind::Choices(words) => with_value("WORD", format!(": {}", words.join(", "))).action(ArgAction::Append),
         Kind::List | Kind::Json => with_value("TEXT", ", repeatable".to_owned()).action(ArgAction::Append),
     }]
 }
@@ -89,7 +87,15 @@ fn value(matches: &ArgMatches, field: &Field, flag: &str) -> Option<Value> {
     match field.kind {
         Kind::Switch(_) if matches.get_flag(flag) => Some(true.into()),
         Kind::Switch(_) => matches.get_flag(&negated(flag)).then_some(false.into()),
-        Kind::Choices(_) | Kind::List | Kind::Json => Some(matches.get_many::<String>(flag)?.cloned().collect()),
+        Kind::Choices(_) | Kind::List => Some(matches.get_many::<String>(flag)?.cloned().collect()),
+        Kind::Json => {
+            let shaped = |text: &String| {
+                let json = serde_json::from_str(text).ok().filter(|json: &Value| json.is_object() || json.is_array());
+                json.unwrap_or_else(|| text.as_str().into())
+            };
+            let items: Vec<Value> = matches.get_many(flag)?.map(shaped).collect();
+            Some(<[Value; 1]>::try_from(items).map_or_else(Value::from, |[only]| only))
+        }
         _ => matches.get_one::<String>(flag).map(|text| text.as_str().into()),
     }
 }
@@ -116,5 +122,49 @@ impl<S: Selection> clap::FromArgMatches for InputFlags<S> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, FromArgMatches};
+    use serde_json::json;
+
+    use super::*;
+
+    struct All;
+
+    impl Selection for All {
+        fn takes(_: &Field) -> bool {
+            true
+        }
+    }
+
+    fn given(words: &[&str]) -> Vec<(&'static str, Value)> {
+        let command = InputFlags::<All>::augment_args(Command::new("test").no_binary_name(true));
+        InputFlags::<All>::from_arg_matches(&command.try_get_matches_from(words).unwrap()).unwrap().given
+    }
+
+    #[test]
+    fn every_flag_sets_its_own_field() {
+        for (field, flag) in flagged::<All>() {
+            let (on, off) = (format!("--{flag}"), format!("--no-{flag}"));
+            match field.kind {
+                Kind::Switch(_) => {
+                    assert_eq!(given(&[&off, &on]), [(field.name, json!(true))]);
+                    assert_eq!(given(&[&on, &off]), [(field.name, json!(false))]);
+                }
+                Kind::Choices(_) | Kind::List | Kind::Json => {
+                    assert_eq!(given(&[&on, "a", &on, "b"]), [(field.name, json!(["a", "b"]))]);
+                }
+                _ => assert_eq!(given(&[&on, "a"]), [(field.name, json!("a"))]),
+            }
+        }
+    }
+
+    #[test]
+    fn a_flag_takes_the_object_that_its_help_shows() {
+        let proxies = json!({"proxyUrls": ["a", "b"]});
+        assert_eq!(given(&["--proxy", &proxies.to_string()]), [("proxyConfiguration", proxies)]);
     }
 }

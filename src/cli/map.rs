@@ -152,7 +152,7 @@ pub async fn run(arguments: Arguments) -> Result<Exit> {
     Ok(if mapped.sites.iter().any(|site| site.sitemaps > 0) { Exit::Finished } else { Exit::Failed })
 }
 
-/// No cell can begin a spreadsheet formula: each is a URL, a date, a number or one of a few words.
+/// Each cell is a URL, a date, a number or one of a few words, so it holds no control character and begins no formula.
 fn write_row(out: &mut impl Write, format: Format, row: &SitemapRow) -> io::Result<()> {
     match format {
         Format::Txt => writeln!(out, "{}", row.url),
@@ -160,9 +160,15 @@ fn write_row(out: &mut impl Write, format: Format, row: &SitemapRow) -> io::Resu
         Format::Csv => {
             let SitemapRow { url, source_sitemap_url, lastmod, changefreq, priority, discovered_from, fetched_at } =
                 row;
+            let (url, source_sitemap_url) = (without_formula(url), without_formula(source_sitemap_url));
             let mut line = csv::WriterBuilder::new().buffer_capacity(512).from_writer(Vec::new());
             line.serialize((url, source_sitemap_url, lastmod, changefreq, priority, discovered_from, fetched_at))?;
             out.write_all(&line.into_inner().map_err(csv::IntoInnerError::into_error)?)
         }
     }
+}
+
+/// A spreadsheet that is set to semicolons begins a cell after each one, even within a URL.
+fn without_formula(url: &str) -> String {
+    url.replace(";=", ";%3D").replace(";+", ";%2B").replace(";-", ";%2D").replace(";@", ";%40")
 }

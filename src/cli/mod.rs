@@ -1,6 +1,7 @@
 //! The command line. Results go to stdout; progress, notices and errors go to stderr.
 
 mod ask;
+mod completions;
 mod crawl;
 mod extract;
 mod flags;
@@ -63,6 +64,8 @@ enum Command {
     /// Take jobs from an SQS queue, with their state and results in S3
     #[cfg(feature = "aws")]
     Worker(queue::Work),
+    /// Print a script with which a shell completes commands and flags
+    Completions(completions::Arguments),
 }
 
 /// How a command ends.
@@ -102,6 +105,7 @@ pub fn main() -> ExitCode {
             Command::Submit(arguments) => queue::submit(arguments).await,
             #[cfg(feature = "aws")]
             Command::Worker(arguments) => queue::work(arguments).await,
+            Command::Completions(arguments) => completions::run(&arguments),
         }
     });
     // A name look-up that hangs must not hold up the exit.

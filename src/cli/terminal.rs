@@ -1,4 +1,4 @@
-//! Talking to a person on stderr: a progress bar on a terminal, plain lines elsewhere.
+//! Talking to a person: text that is safe to show, and on stderr a progress bar, or plain lines for a log.
 
 use std::io::{IsTerminal, Write};
 use std::sync::Mutex;
@@ -11,9 +11,20 @@ use crate::crawl::{Observer, Progress};
 /// Often enough to show life in a log, seldom enough not to fill it.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
 
-/// Crawled text may hold escape codes, which a terminal would obey.
+/// Crawled text may hold escape codes, which a terminal would obey, and marks that reorder the rest of a line.
 pub fn harmless(text: &str) -> String {
-    text.replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
+    let is_command = |letter: char| match letter {
+        '\n' | '\t' => false,
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => true,
+        _ => letter.is_control(),
+    };
+    text.replace(is_command, "\u{fffd}")
+}
+
+/// Writes a result to stdout: exactly for a file or a pipe, and harmless for a terminal.
+pub fn print(text: &str) -> std::io::Result<()> {
+    let mut stdout = std::io::stdout();
+    if stdout.is_terminal() { stdout.write_all(harmless(text).as_bytes()) } else { stdout.write_all(text.as_bytes()) }
 }
 
 pub fn say(text: &str) {
@@ -46,7 +57,7 @@ impl Terminal {
         if let Some(bar) = &self.bar {
             bar.set_length(total.max(1));
             bar.set_position(done);
-            return bar.set_message(line);
+            return bar.set_message(harmless(&line));
         }
         let mut last_line = self.last_line.lock().expect("nothing panics under this lock");
         if last_line.elapsed() >= LOG_INTERVAL {

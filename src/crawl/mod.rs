@@ -29,7 +29,6 @@ mod walk;
 use std::path::Path;
 
 pub use control::{Control, Observer, Progress};
-pub use roots::start_urls;
 pub use single::{page_from_bytes, page_from_start};
 
 use crate::error::Result;

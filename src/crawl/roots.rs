@@ -1,26 +1,17 @@
 //! From start URLs to the folders that they cover.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::LazyLock;
+use std::collections::HashMap;
 
-use regex::Regex;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::arrivals::Arrivals;
 use super::control::{Control, Halt};
 use super::scope::site_name;
-use crate::curate::pii;
-use crate::decode::decode;
 use crate::extract::Link;
-use crate::fetch::{Failure, Http, MAX_REDIRECTS, Prefix, local};
+use crate::fetch::{MAX_REDIRECTS, local};
 use crate::identity;
-use crate::input::{Job, Start};
-use crate::record::{Issue, IssueType};
 use crate::state::{Outcome, State, blob};
-
-/// Some hundred thousand URLs.
-type ListBody = Prefix<{ 32 * 1024 * 1024 }>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Root {
@@ -29,36 +20,6 @@ pub struct Root {
     pub landing: Url,
     /// The crawl covers this and all below it.
     pub folder: Url,
-}
-
-/// The job's start URLs, with its lists read, and an issue for each list that gave none.
-pub async fn start_urls(job: &Job, http: &Http) -> (Vec<Url>, Vec<Issue>) {
-    let (mut urls, mut issues) = (Vec::new(), Vec::new());
-    for start in &job.scope.starts {
-        match start {
-            Start::Page(url) => urls.push(url.clone()),
-            Start::List(list) => match read_list(list, http).await {
-                Ok(listed) => urls.extend(listed),
-                Err(failure) => issues.push(failure.at(list)),
-            },
-        }
-    }
-    let mut seen = HashSet::new();
-    let is_allowed = |url: &Url| !(job.curate.remove_pii && pii::in_url(url.as_str()));
-    (urls.into_iter().map(identity::clean).filter(|url| is_allowed(url) && seen.insert(url.clone())).collect(), issues)
-}
-
-async fn read_list(list: &Url, http: &Http) -> Result<Vec<Url>, Failure> {
-    static URL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r#"(?i)https?://[^\s"<>,;|]+"#).expect("it is valid"));
-    let bytes = match local::path_of(list) {
-        Some(path) => tokio::fs::read(path).await.map_err(local::failure)?,
-        None => http.follow::<ListBody>(list).await?.1.map_err(Failure::of_status)?.0,
-    };
-    let urls: Vec<Url> = URL.find_iter(&decode(&bytes, None)).filter_map(|url| url.as_str().parse().ok()).collect();
-    if urls.is_empty() {
-        return Err(Failure::new(IssueType::Unreadable, "the list holds no URL; start each with http:// or https://"));
-    }
-    Ok(urls)
 }
 
 /// Follows each start's redirects and finds its folder. The folder that an earlier run stored is kept while the
@@ -113,7 +74,7 @@ fn folder(start: &Url, landing: &Url, links: &[Url]) -> Url {
     let mut adopted = landing.clone();
     adopted.set_path(start.path());
     let anchor = if contains(&parent(start), landing) { &adopted } else { landing };
-    let own = anchor.join(&format!("./{}/", anchor.path().rsplit('/').next().unwrap_or_default())).ok();
+    let own = anchor.join(&format!("./{}/", identity::last_segment(anchor))).ok();
     let is_folder = |own: &Url| {
         let is_below = |url: &Url| contains(own, url) && identity::bare_path(url) != identity::bare_path(own);
         let names_its_folder = identity::bare_path(anchor) == identity::bare_path(&parent(anchor));

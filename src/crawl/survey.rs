@@ -16,11 +16,12 @@ use super::seeds::{self, Seeds};
 use super::walk::{Walk, Walked};
 use crate::curate::pii;
 use crate::curate::template::Template;
+use crate::discover::start_urls;
 use crate::error::Result;
 use crate::fetch::local;
 use crate::identity;
 use crate::input::{Job, Start};
-use crate::record::{Issue, RunKind, Summary};
+use crate::record::{Issue, IssueType, RunKind, Summary};
 use crate::state::State;
 
 /// More folders than this are counted rather than named.
@@ -38,8 +39,8 @@ pub fn survey(
 ) -> Result<Walked, Halt> {
     let loader = arrivals.loader.clone();
     let stored_roots: Vec<Root> = state.setting("roots")?.unwrap_or_default();
-    let (starts, mut issues) = match arrivals.within_limits(roots::start_urls(job, &loader.http))? {
-        Some((starts, issues)) if issues.is_empty() => (starts, issues),
+    let (starts, mut issues) = match arrivals.within_limits(start_urls(job, &loader.http))? {
+        Some((starts, issues)) if issues.iter().all(is_doubt) => (starts, issues),
         // A list that cannot be read now still stands for the starts that it gave before.
         unread => {
             let (mut starts, issues) = unread.unwrap_or_else(|| (typed_starts(job), Vec::new()));
@@ -64,7 +65,7 @@ pub fn survey(
     let (folders, pages): (Vec<Url>, Vec<Url>) =
         roots.iter().map(|root| root.start.clone()).partition(local::is_folder);
     let documents = list_documents(job, &folders, &mut issues);
-    let is_partial = seeds.is_partial || !issues.is_empty();
+    let is_partial = seeds.is_partial || !issues.iter().all(is_doubt);
     for issue in issues.iter().chain(&seeds.issues) {
         state.add_issue(&Url::parse(&issue.url).map(|url| identity::key(&url)).unwrap_or_default(), issue)?;
     }
@@ -83,6 +84,11 @@ pub fn survey(
         job.scope.respect_robots && !starts_at_noindex(&roots, state)?,
     );
     Walk::new(job, state, number, arrivals, route(), preparer)?.run(is_partial)
+}
+
+/// Whether `issue` is about some lines of a list that was read, so that the starts are known all the same.
+fn is_doubt(issue: &Issue) -> bool {
+    issue.kind == IssueType::SitemapError
 }
 
 fn typed_starts(job: &Job) -> Vec<Url> {

@@ -8,12 +8,12 @@ use jiff::Timestamp;
 use url::Url;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Found, Robots, SitemapReader};
-use crate::crawl::start_urls;
+use super::{Found, Robots, SitemapReader, start_urls};
 use crate::curate::pii;
 use crate::dates;
 use crate::error::Result;
 use crate::fetch::{Failure, Http};
+use crate::identity::last_segment;
 use crate::input::Job;
 use crate::record::{Issue, IssueType, SiteSummary, SitemapRow, Traffic};
 
@@ -53,8 +53,7 @@ impl MapOptions {
 
 /// In lower case and without the dot; empty if there is none.
 pub fn extension_of(url: &Url) -> String {
-    let name = url.path().rsplit('/').next().unwrap_or_default();
-    name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default()
+    last_segment(url).rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default()
 }
 
 #[derive(Default)]
@@ -109,6 +108,8 @@ pub async fn map(
         } else if start.path() == "/" || !reader.try_as_sitemap(&start).await {
             reader.read_site(&as_folder(&start)).await;
         }
+        let unread_date = reader.unread_date;
+        issues.extend(unread_date);
         if site.sitemaps + site.errors == 0 {
             issues.push(no_sitemap(&start, first_refusal));
         }
@@ -133,7 +134,7 @@ fn names_a_sitemap(url: &Url) -> bool {
 
 /// `/docs` may be a folder; `/docs/intro.html` lies in one.
 fn as_folder(url: &Url) -> Url {
-    let name = url.path().rsplit('/').next().unwrap_or_default();
+    let name = last_segment(url);
     let relative = if name.is_empty() || name.contains(".htm") { "./".to_owned() } else { format!("./{name}/") };
     url.join(&relative).unwrap_or_else(|_| url.clone())
 }

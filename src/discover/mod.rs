@@ -1,4 +1,4 @@
-//! What a site says about itself: robots.txt, sitemaps and llms.txt.
+//! What a site says about itself: robots.txt, sitemaps and llms.txt. Also the user's own lists of URLs.
 
 pub mod llms;
 mod map;
@@ -6,7 +6,9 @@ mod robots;
 mod robots_rules;
 mod sitemap_file;
 mod sitemaps;
+mod url_list;
 
 pub use map::{MapOptions, extension_of, map};
 pub use robots::Robots;
 pub use sitemaps::{Found, SitemapReader};
+pub use url_list::start_urls;

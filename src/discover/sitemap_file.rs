@@ -1,18 +1,13 @@
 //! One sitemap file as a stream of entries: XML, an index, RSS, Atom or plain text, gzipped or not. The bytes decide.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, Read};
 use std::ops::ControlFlow;
 
-use encoding_rs::{Encoding, UTF_8};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use crate::decode::decode;
+use crate::decode::{decode_stream, peek};
 use crate::fetch::SpooledBody;
-
-/// Enough to hold an XML declaration behind stray blank lines.
-const HEAD_BYTES: u64 = 1024;
 
 /// A page or a further sitemap, as the file spells it.
 #[derive(Debug, Default, PartialEq)]
@@ -45,12 +40,10 @@ pub fn parse(file: impl Read, sink: Sink<'_>) -> Result<(), SitemapError> {
     let plain: Box<dyn Read> =
         if head.starts_with(&[0x1f, 0x8b]) { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
     let mut limited = plain.take(SpooledBody::LIMIT as u64 + 1);
-    let (head, plain) = peek(&mut limited)?;
-    let encoding = encoding_of(&head);
-    let is_markup = encoding.decode(&head).0.trim_start().starts_with('<');
-    // A list declares no encoding, so unless it is UTF-16, each line is judged by its own bytes.
-    let known = (is_markup || encoding != UTF_8).then_some(encoding);
-    let text = BufReader::new(DecodeReaderBytesBuilder::new().encoding(known).strip_bom(true).build(plain));
+    let mut text = decode_stream(&mut limited)?;
+    // Templates that are joined leave a byte order mark each.
+    let first = String::from_utf8_lossy(text.fill_buf()?).chars().find(|c| !c.is_whitespace() && *c != '\u{feff}');
+    let is_markup = first == Some('<');
     let result = if is_markup { parse_xml(text, sink) } else { parse_lines(text, sink) };
     if limited.limit() == 0 {
         return Err(SitemapError::Broken(format!("it unpacks to over {} MB", SpooledBody::LIMIT >> 20)));
@@ -58,30 +51,10 @@ pub fn parse(file: impl Read, sink: Sink<'_>) -> Result<(), SitemapError> {
     result
 }
 
-fn peek<R: Read>(mut reader: R) -> io::Result<(Vec<u8>, impl Read + use<R>)> {
-    let mut head = Vec::new();
-    reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
-    Ok((head.clone(), Cursor::new(head).chain(reader)))
-}
-
-fn encoding_of(head: &[u8]) -> &'static Encoding {
-    let declared = || {
-        let text = String::from_utf8_lossy(head);
-        let label = text.split_once("?>")?.0.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-        // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
-        Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
-    };
-    match head {
-        [1..=255, 0, 1..=255, 0, ..] if Encoding::for_bom(head).is_none() => encoding_rs::UTF_16LE,
-        [0, 1..=255, 0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        _ => Encoding::for_bom(head).map(|(encoding, _)| encoding).or_else(declared).unwrap_or(UTF_8),
-    }
-}
-
 fn parse_lines(text: impl BufRead, sink: Sink<'_>) -> Result<(), SitemapError> {
     let mut result = Err(SitemapError::NotASitemap);
     for line in text.split(b'\n') {
-        for location in decode(&line?, None).split('\r').map(str::trim) {
+        for location in String::from_utf8_lossy(&line?).split('\r').map(str::trim) {
             let scheme = location.split_once("://").map(|(scheme, _)| scheme.to_lowercase());
             if matches!(scheme.as_deref(), Some("http" | "https")) {
                 result = Ok(());
@@ -252,6 +225,9 @@ mod tests {
         assert_eq!(read(&utf16).0, ["http://s/é"]);
         let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><urlset><url><loc>http://s/\xe9</loc></url></urlset>";
         assert_eq!(read(latin).0, ["http://s/é"]);
+        let mislabelled =
+            b"<?xml version='1.0' encoding='UTF-8'?><urlset><url><loc>http://s/caf\xe9</loc></url></urlset>";
+        assert_eq!(read(mislabelled).0, ["http://s/café"]);
         assert_eq!(read(b"https://site.example/caf\xe9\n").0, ["https://site.example/café"]);
     }
 

@@ -10,9 +10,9 @@ use url::Url;
 
 use super::Robots;
 use super::sitemap_file::{self, Entry, SitemapError};
-use crate::dates;
 use crate::fetch::{Failure, Http, SpooledBody, local};
-use crate::record::{DiscoveredFrom, IssueType, SitemapRow};
+use crate::record::{DiscoveredFrom, Issue, IssueType, SitemapRow};
+use crate::{dates, identity};
 
 /// Tried in turn when robots.txt names no sitemap that works, until one does.
 const USUAL_PATHS: [&str; 6] =
@@ -61,6 +61,8 @@ pub struct SitemapReader<'a> {
     /// A host that fails at one guess is not asked for more.
     guess_failed: bool,
     is_stopped: bool,
+    /// The first `lastmod` that was dropped.
+    pub unread_date: Option<Issue>,
 }
 
 impl<'a> SitemapReader<'a> {
@@ -71,7 +73,7 @@ impl<'a> SitemapReader<'a> {
         sink: &'a mut (dyn FnMut(Found) -> ControlFlow<()> + Send),
     ) -> Self {
         let (seen, read) = Default::default();
-        Self { http, robots, follow_index, sink, seen, read, guess_failed: false, is_stopped: false }
+        Self { http, robots, follow_index, sink, seen, read, guess_failed: false, is_stopped: false, unread_date: None }
     }
 
     /// Reads sitemaps that the input names.
@@ -149,10 +151,12 @@ impl<'a> SitemapReader<'a> {
                 let Some(target) = target.filter(|target| matches!(target.scheme(), "http" | "https")) else {
                     continue;
                 };
-                if !entry.is_sitemap {
-                    self.emit(Found::Page(row(target, &entry, url, lead, &fetched_at)));
-                } else if !self.follow_index {
-                    self.emit(Found::Unfollowed(row(target, &entry, url, lead, &fetched_at)));
+                if !entry.is_sitemap || !self.follow_index {
+                    let row = row(target, &entry, url, lead, &fetched_at);
+                    if row.lastmod.is_none() && !entry.lastmod.is_empty() {
+                        self.unread_date.get_or_insert_with(|| unread_date(url, &entry.lastmod));
+                    }
+                    self.emit(if entry.is_sitemap { Found::Unfollowed(row) } else { Found::Page(row) });
                 } else if self.seen.len() + children.len() <= MAX_SITEMAPS {
                     children.push(target);
                 } else {
@@ -205,8 +209,14 @@ fn parse_in_batches(file: impl Read, sender: &mpsc::Sender<Vec<Entry>>) -> Resul
     result
 }
 
+fn unread_date(sitemap: &Url, lastmod: &str) -> Issue {
+    let shown: String = lastmod.chars().take(40).collect();
+    let message = format!("the lastmod {shown:?} is ambiguous or no date, so it and any like it count as missing");
+    Issue::new(IssueType::SitemapError, sitemap, message)
+}
+
 fn row(mut target: Url, entry: &Entry, sitemap: &Url, lead: Lead, fetched_at: &str) -> SitemapRow {
-    target.set_username("").and(target.set_password(None)).ok();
+    identity::drop_login(&mut target);
     SitemapRow {
         url: target.into(),
         source_sitemap_url: sitemap.to_string(),

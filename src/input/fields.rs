@@ -86,7 +86,7 @@ const fn optional(min: u64, max: u64) -> Kind {
 }
 
 /// For counts that have no natural top.
-const ANY: u64 = 1_000_000_000;
+pub const ANY: u64 = 1_000_000_000;
 
 use Kind::{Choice, Choices, Json, List, Share, Switch, Text};
 use Stage::{Chunk, Curate, Dataset, Extract, Fetch, Index, Output, Scope};

@@ -2,8 +2,10 @@
 
 mod environment;
 pub(crate) mod fields;
+mod idle;
 mod index;
 mod job;
+mod json;
 mod network;
 mod patterns;
 #[cfg(test)]
@@ -22,23 +24,21 @@ pub use patterns::Patterns;
 pub use s3::S3Location;
 pub use starts::{Start, parse_location};
 
-use crate::decode::decode;
+use crate::decode::{decode, guess_warning};
 use crate::error::{Error, Result};
 
 /// A job as its user wrote it: the fields of `docs/input.md`, not yet checked.
 #[derive(Clone, Default)]
-pub struct Input(Map<String, Value>);
+pub struct Input(
+    Map<String, Value>,
+    /// A warning about the file that it was read from.
+    Option<String>,
+);
 
 impl Input {
     /// Reads a JSON object in any common encoding. Comments and trailing commas are accepted.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        // JSON5's escapes would silently turn the regex "\d" into "d".
-        let options = jsonc_parser::ParseOptions { allow_extended_string_escapes: false, ..Default::default() };
-        match jsonc_parser::parse_to_serde_value(&decode(bytes, None), &options) {
-            Ok(Value::Object(fields)) => Ok(Self(fields)),
-            Ok(_) => Err(Error::Input(format!("the input must be one JSON object, such as {}", starts::EXAMPLE))),
-            Err(error) => Err(Error::Input(format!("the input is not valid JSON: {error}"))),
-        }
+        Ok(Self(json::fields(&decode(bytes, None))?, guess_warning(bytes)))
     }
 
     /// Sets a field, in place of any value that it has under its name or an alias.
@@ -50,6 +50,11 @@ impl Input {
         self
     }
 
+    /// The warnings that checking it begins with.
+    fn warnings(&self) -> Vec<String> {
+        self.1.iter().map(|warning| format!("in the input, {warning}")).collect()
+    }
+
     pub(crate) fn fields_mut(&mut self) -> &mut Map<String, Value> {
         &mut self.0
     }
@@ -57,6 +62,6 @@ impl Input {
 
 impl From<Map<String, Value>> for Input {
     fn from(fields: Map<String, Value>) -> Self {
-        Self(fields)
+        Self(fields, None)
     }
 }

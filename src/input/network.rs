@@ -10,6 +10,7 @@ use url::Url;
 use super::values::as_list;
 use super::{Cookie, Environment, Proxies};
 use crate::error::{Error, Result};
+use crate::identity;
 
 pub fn headers(given: Option<&Value>) -> Result<HeaderMap> {
     let bad = || Error::field("headers", r#"write them as {"Name": "value"} or as "Name: value""#);
@@ -69,11 +70,10 @@ fn sensitive(text: &str) -> Option<HeaderValue> {
 
 /// Takes `user:password@` out of a URL, so that it reaches no record, and returns it as an `Authorization` value.
 pub fn take_login(url: &mut Url) -> Option<HeaderValue> {
-    if url.username().is_empty() && url.password().is_none() {
+    let login = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+    if !identity::drop_login(url) {
         return None;
     }
-    let login = format!("{}:{}", url.username(), url.password().unwrap_or_default());
-    url.set_username("").and(url.set_password(None)).ok()?;
     sensitive(&format!("Basic {}", BASE64_STANDARD.encode(percent_decode_str(&login).collect::<Vec<u8>>())))
 }
 

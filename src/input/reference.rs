@@ -1,6 +1,8 @@
 //! Keeps the files that describe the input equal to its one definition.
 
-use super::fields::{FIELDS, Field, Kind};
+use indicatif::HumanCount;
+
+use super::fields::{ANY, FIELDS, Field, Kind};
 use super::values::default_of;
 
 /// Asserts that the project's file at `path` is as `expected` makes it from its present text. With `UPDATE_FILES=1`,
@@ -29,6 +31,11 @@ fn row(field: &Field) -> String {
     let mut meaning = format!("{}.", field.help);
     if let Kind::Choice(words) | Kind::Choices(words) = field.kind {
         meaning += &format!(" Values: {}.", code(words));
+    }
+    if let Kind::Integer { min, max, .. } = field.kind
+        && max < ANY
+    {
+        meaning += &format!(" From {} to {}.", HumanCount(min), HumanCount(max));
     }
     if !field.aliases.is_empty() {
         meaning += &format!(" Also named {}.", code(field.aliases));

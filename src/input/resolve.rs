@@ -22,7 +22,7 @@ const CHARS_PER_TOKEN: usize = 4;
 impl Job {
     /// Checks `input`. An error names the field and the fix.
     pub fn new(input: &Input, environment: &Environment) -> Result<Self> {
-        let mut warnings = Vec::new();
+        let mut warnings = input.warnings();
         let values = Values::check(&input.0, &mut warnings)?;
         if input.names_only_a_dataset() {
             return Err(Error::field("startUrls", "nothing to crawl; for a dataset, use `sitemill sync`"));
@@ -34,6 +34,7 @@ impl Job {
             return Err(Error::field("startUrls", "one holds personal data, which removePII forbids; start elsewhere"));
         }
         let index = index(&values, environment, &mut warnings)?;
+        warnings.extend(idle::warnings(&values));
         Ok(Self {
             source_id: values.text("sourceId").unwrap_or_else(|| starts::source_id(scope.starts[0].url())),
             extract: extract(&values)?,
@@ -53,9 +54,9 @@ impl Job {
 
 fn scope(values: &Values, environment: &Environment) -> Result<ScopeOptions> {
     let patterns = |regexes, globs| Patterns::compile((regexes, values.list(regexes)), (globs, values.list(globs)));
-    let sitemap = |text: &String| parse_location("sitemapUrls", text, environment);
-    let languages: Vec<String> =
-        values.list("languages").iter().flat_map(|tags| tags.split(',')).map(|tag| tag.trim().to_owned()).collect();
+    let sitemap = |text| parse_location("sitemapUrls", text, environment);
+    let (sitemaps, languages) = (values.list("sitemapUrls"), values.list("languages"));
+    let languages: Vec<String> = languages.iter().flat_map(|tags| values::words_in(tags)).map(str::to_owned).collect();
     let is_tag = |tag: &&String| matches!(tag.split(['-', '_']).next().map(str::len), Some(2 | 3));
     if let Some(odd) = languages.iter().find(|tag| !is_tag(tag)) {
         return Err(Error::field("languages", format!("{odd:?} is not a language tag; write it like en or pt-BR")));
@@ -68,7 +69,11 @@ fn scope(values: &Values, environment: &Environment) -> Result<ScopeOptions> {
         max_depth: values.integer("maxDepth") as u32,
         max_run: values.optional_integer("maxRunSecs").map(Duration::from_secs),
         use_sitemaps: values.switch("useSitemaps"),
-        sitemap_urls: values.list("sitemapUrls").iter().map(sitemap).collect::<Result<_>>()?,
+        sitemap_urls: sitemaps
+            .iter()
+            .flat_map(|text| starts::locations_in(text))
+            .map(sitemap)
+            .collect::<Result<_>>()?,
         use_llms_txt: values.switch("useLlmsTxt"),
         respect_robots: values.switch("respectRobotsTxt"),
         include_subdomains: values.switch("includeSubdomains"),

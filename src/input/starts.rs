@@ -32,25 +32,56 @@ impl Start {
     }
 }
 
+/// Never empty.
 pub fn resolve(given: Option<&Value>, environment: &Environment) -> Result<Vec<Start>> {
-    let Some(given) = given else {
+    let mut starts = Vec::new();
+    for item in given.map_or(&[][..], as_list).iter().filter(|item| !is_blank(item)) {
+        let page = item.as_str().or(item["url"].as_str());
+        let list = item["requestsFromUrl"].as_str();
+        if page.or(list).is_none() {
+            return Err(Error::field(
+                "startUrls",
+                format!("an item is not a string or {{\"url\": …}}; write {EXAMPLE}"),
+            ));
+        }
+        for (text, start) in [(page, Start::Page as fn(Url) -> Start), (list, Start::List)] {
+            for location in locations_in(text.unwrap_or_default()) {
+                starts.push(start(parse_location("startUrls", location, environment)?));
+            }
+        }
+    }
+    if starts.is_empty() {
         return Err(Error::field(
             "startUrls",
             format!("nothing to crawl; name a URL, file or folder, as in {EXAMPLE}"),
         ));
-    };
-    let location = |text| parse_location("startUrls", text, environment);
-    let start = |item| match (Value::as_str(item), item["url"].as_str(), item["requestsFromUrl"].as_str()) {
-        (Some(url), ..) | (_, Some(url), _) => location(url).map(Start::Page),
-        (.., Some(list)) => location(list).map(Start::List),
-        _ => Err(Error::field("startUrls", format!("an item is not a string or {{\"url\": …}}; write {EXAMPLE}"))),
-    };
-    as_list(given).iter().filter(|item| !is_blank(item)).map(start).collect()
+    }
+    Ok(starts)
+}
+
+/// The locations in one string: a pasted list has one a line, or spaces between URLs. A path may hold spaces.
+pub fn locations_in(text: &str) -> Vec<&str> {
+    let is_url = |word: &str| word.starts_with("http://") || word.starts_with("https://");
+    let mut locations = Vec::new();
+    for line in text.split(['\n', '\r']) {
+        let words = line.split_whitespace();
+        if words.clone().count() > 1 && words.clone().all(is_url) {
+            locations.extend(words.map(|word| word.trim_end_matches([',', ';'])));
+        } else if !trimmed(line).is_empty() {
+            locations.push(line);
+        }
+    }
+    locations
+}
+
+/// Copying, and a file's byte order mark, bring along characters that cannot be seen.
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'))
 }
 
 /// A URL, or the `file:` URL of a path that exists.
 pub fn parse_location(field: &str, text: &str, environment: &Environment) -> Result<Url> {
-    let text = text.trim();
+    let text = trimmed(text);
     // What stands before an `@` may be a password.
     let shown = text.rsplit_once('@').map_or(text.to_owned(), |(_, rest)| format!("…@{rest}"));
     let bad = |problem: &str| Error::field(field, format!("{shown:?} {problem}"));

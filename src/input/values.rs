@@ -108,6 +108,22 @@ pub fn is_blank(value: &Value) -> bool {
     }
 }
 
+/// The words of `en, de`.
+pub fn words_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(str::trim).filter(|word| !word.is_empty())
+}
+
+/// `1.000` is a thousand in much of the world, and one in the rest.
+pub fn may_be_thousands(number: &str) -> bool {
+    number.split_once(['.', ',']).is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3)
+}
+
+/// In JSON, the `\b` of a regex is a backspace, which would silently match nothing.
+fn holds_control_character(value: &Value) -> bool {
+    let is_odd = |letter: char| letter.is_control() && !matches!(letter, '\n' | '\r' | '\t');
+    as_list(value).iter().filter_map(Value::as_str).any(|text| text.contains(is_odd))
+}
+
 fn unknown_key(key: &str) -> String {
     let likeness = |known: &&str| strsim::jaro_winkler(&key.to_lowercase(), &known.to_lowercase());
     let nearest = FIELDS.iter().flat_map(Field::spellings).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
@@ -118,17 +134,22 @@ fn coerce(field: &Field, raw: &Value) -> Result<Value, String> {
     let shown = || if field.secret { "the value".to_owned() } else { raw.to_string() };
     let wrong = |wanted: &str| format!("{} is not {wanted}", shown());
     let word = raw.as_str().map(str::trim);
-    let number = raw.as_f64().or_else(|| word?.parse().ok());
+    let number = raw.as_f64().or_else(|| word?.replace(',', ".").parse().ok());
     let items = || as_list(raw).iter().filter(|item| !is_blank(item));
     match field.kind {
-        Kind::Switch(_) => {
-            let switch = raw.as_bool().or_else(|| word?.to_lowercase().parse().ok());
-            switch.map(Value::from).ok_or_else(|| wrong("a switch; write true or false"))
+        _ if holds_control_character(raw) => {
+            Err(r"it holds a control character; remove it, or if JSON made it of \b or \f, write \\b or \\f".to_owned())
+        }
+        Kind::Switch(_) => match word.map_or_else(|| raw.to_string(), str::to_lowercase).as_str() {
+            "true" | "yes" | "on" | "1" => Ok(true.into()),
+            "false" | "no" | "off" | "0" => Ok(false.into()),
+            _ => Err(wrong("a switch; write true or false")),
+        },
+        Kind::Integer { .. } if word.is_some_and(may_be_thousands) => {
+            Err(format!("{} can be read as thousands or as decimals; write digits alone", shown()))
         }
         Kind::Integer { min, max, .. } => {
-            // "1.000" is a thousand in much of the world, and one in the rest.
-            let is_plain = word.is_none_or(|word| !word.contains('.'));
-            let whole = number.filter(|n| is_plain && n.fract() == 0.0 && (min as f64..=max as f64).contains(n));
+            let whole = number.filter(|n| n.fract() == 0.0 && (min as f64..=max as f64).contains(n));
             whole.map(|n| Value::from(n as u64)).ok_or_else(|| wrong(&format!("a whole number from {min} to {max}")))
         }
         Kind::Share => {
@@ -137,9 +158,15 @@ fn coerce(field: &Field, raw: &Value) -> Result<Value, String> {
         }
         Kind::Text => word.map(Value::from).ok_or_else(|| wrong("text; put it in quotes")),
         Kind::Choice(words) => choose(words, raw),
-        Kind::Choices(words) => items().map(|item| choose(words, item)).collect(),
+        Kind::Choices(words) => {
+            let split = |item: &Value| item.as_str().map(|text| words_in(text).map(Value::from).collect::<Vec<_>>());
+            let given = items().flat_map(|item| split(item).unwrap_or_else(|| vec![item.clone()]));
+            given.map(|item| choose(words, &item)).collect()
+        }
         Kind::List => items()
-            .map(|item| item.get("url").or(item.get("glob")).unwrap_or(item).as_str().map(|text| text.trim().into()))
+            .map(|item| item.get("url").or(item.get("glob")).unwrap_or(item))
+            .filter(|item| !is_blank(item))
+            .map(|item| item.as_str().map(|text| text.trim().into()))
             .collect::<Option<Vec<Value>>>()
             .map(Value::from)
             .ok_or_else(|| wrong("a list of strings, such as [\"a\", \"b\"]")),
@@ -160,4 +187,31 @@ fn choose(words: &[&str], raw: &Value) -> Result<Value, String> {
     };
     let chosen = words.iter().find(|word| word.eq_ignore_ascii_case(meant));
     chosen.map(|word| Value::from(*word)).ok_or_else(|| format!("{raw} is not one of {}", words.join(", ")))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn every_name_and_alias_reaches_its_own_field() {
+        for field in FIELDS {
+            let value = match field.kind {
+                Kind::Switch(default) => json!(!default),
+                Kind::Integer { max, .. } => json!(max),
+                Kind::Share => json!(0.5),
+                Kind::Choice(words) => json!(words[1]),
+                Kind::Choices(words) => json!([words[1]]),
+                Kind::Text => json!("x"),
+                Kind::List | Kind::Json => json!(["x"]),
+            };
+            for spelling in field.spellings() {
+                let input = Map::from_iter([(spelling.to_owned(), value.clone())]);
+                let values = Values::check(&input, &mut Vec::new()).unwrap();
+                assert_eq!(values.given, BTreeMap::from([(field.name, value.clone())]), "{spelling}");
+            }
+        }
+    }
 }

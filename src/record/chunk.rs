@@ -63,7 +63,8 @@ pub struct ChunkContent {
     /// With the hierarchical strategy, the section that it is a part of.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parent: Option<ChunkParent>,
-    /// Facts to filter by.
+    /// Facts to filter by. Empty when `includeMetadata` is off.
+    #[serde(default)]
     pub metadata: ChunkMetadata,
 }
 
@@ -81,7 +82,7 @@ pub struct ChunkParent {
 }
 
 /// Facts to filter chunks by.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ChunkMetadata {

@@ -52,7 +52,8 @@ macro_rules! issue_types {
 
         impl IssueType {
             /// Every type.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            #[cfg(test)]
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// Its name in records.
             pub fn name(self) -> &'static str {
@@ -65,7 +66,7 @@ macro_rules! issue_types {
             }
 
             /// What it means, in a few words.
-            pub fn meaning(self) -> &'static str {
+            pub(crate) fn meaning(self) -> &'static str {
                 match self { $(Self::$variant => $meaning,)* }
             }
         }
@@ -89,7 +90,7 @@ issue_types! {
     SoftNotFound, "soft_404", Warning, "a not-found page sent as a success";
     PrivateAddress, "private_address", Warning, "leads to a private address or out of the crawled folder";
     NeedsBrowser, "needs_browser", Warning, "needs JavaScript, and no browser was used";
-    SitemapError, "sitemap_error", Warning, "a sitemap could not be read whole";
+    SitemapError, "sitemap_error", Warning, "a sitemap or a list of URLs could not be read whole";
     CrawlTrap, "crawl_trap", Warning, "part of an endless URL space";
     RemovalBlocked, "removal_blocked", Warning, "kept, because too much of the site would have gone";
     NotStored, "not_stored", Warning, "no stored source to work from";

@@ -1,4 +1,6 @@
 //! The records that a crawl writes. Their JSON field names are a contract with users.
+//!
+//! Files outlive releases, so a field that is added takes `#[serde(default)]`, and none is renamed or removed.
 
 mod chunk;
 mod content;

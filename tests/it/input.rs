@@ -20,6 +20,7 @@ fn bad_input_exits_2_with_the_field_and_the_fix_before_any_request() {
         ("startUrls", json!(["ftp://site.example/"]), "use http"),
         ("startUrls", json!(["missing/page.html"]), "check the path"),
         ("startUrls", json!([]), "name a URL"),
+        ("startUrls", json!([{"url": " "}]), "name a URL"),
         ("maxPages", json!(0), "from 1 to"),
         ("maxCrawlDepth", json!("deep"), "whole number"),
         ("minQualityScore", json!(40), "from 0 to 1"),
@@ -44,18 +45,6 @@ fn broken_json_is_located() {
     out.write("job.json", "{\n  \"startUrls\": [\"a.example\"],\n  \"maxPages\": ?\n}");
     out.run(&["crawl", "--input", "job.json"]).exits(2).says("job.json").says("line 3");
     out.run(&["crawl", "--input", "other.json"]).exits(2).says("cannot read other.json");
-}
-
-#[test]
-fn json_is_read_as_people_save_it() {
-    let site = Site::new();
-    site.page("/", &["/a", "/b"]).page("/a", &[]).page("/b", &[]);
-    let text =
-        format!("\u{feff}{{\r\n// the site\r\n\"startUrls\": \" {} \",\r\n\"maxPages\": \"2\",\r\n}}", site.url("/"));
-    let out = Folder::new();
-    out.write("job.json", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
-    out.run(&["crawl", "--input", "job.json", "--out", "out"]).exits(0);
-    assert_eq!(out.paths(), ["/", "/a"]);
 }
 
 #[test]

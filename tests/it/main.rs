@@ -9,6 +9,7 @@ mod documents;
 mod exports;
 mod extraction;
 mod fetching;
+mod fields;
 mod index;
 mod input;
 mod limits;
@@ -25,6 +26,7 @@ mod saved_files;
 mod scope;
 mod state_versions;
 mod support;
+mod terminal;
 mod trust;
 #[cfg(feature = "aws")]
 mod worker;

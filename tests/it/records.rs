@@ -126,3 +126,23 @@ fn an_output_that_cannot_be_written_exits_1() {
     out.write("out", "a file where the folder should be");
     out.crawl(json!({"startUrls": [site.url("/")]})).exits(1).says("cannot write out");
 }
+
+#[test]
+fn records_of_the_first_release_are_read_with_fields_added_or_metadata_left_out() {
+    fn read<T: serde::de::DeserializeOwned>(kind: &str) -> T {
+        let records = include_str!("../fixtures/first_release.jsonl").lines();
+        let mut records = records.map(|line| serde_json::from_str::<Value>(line).unwrap());
+        let mut record = records.find(|record| record["recordType"] == kind).unwrap();
+        serde_json::from_value::<T>(record.clone()).unwrap();
+        record["addedLater"] = json!(1);
+        record.as_object_mut().unwrap().shift_remove("metadata");
+        serde_json::from_value(record).unwrap()
+    }
+    assert_eq!(read::<sitemill::Page>("page").content.title, "Home");
+    assert_eq!(read::<sitemill::Chunk>("chunk").content.page_title, "Home");
+    assert_eq!(read::<sitemill::Edge>("edge").anchor_text, "gone");
+    assert_eq!(read::<sitemill::Issue>("issue").kind, sitemill::IssueType::NotFound);
+    assert_eq!(read::<sitemill::Change>("change").change, sitemill::ChangeType::Added);
+    assert_eq!(read::<sitemill::SitemapRow>("sitemapUrl").priority, Some(0.8));
+    assert_eq!(read::<sitemill::Summary>("summary").counts.pages, 1);
+}
