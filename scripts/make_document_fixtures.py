@@ -6,6 +6,7 @@ python scripts/make_document_fixtures.py
 
 import datetime
 import io
+import zlib
 from pathlib import Path
 
 import docx
@@ -133,6 +134,16 @@ def pdf_files() -> None:
         writer = pypdf.PdfWriter(clone_from=manual)
         writer.encrypt(password, "owner", algorithm="AES-256")
         writer.write(FOLDER / name)
+
+    writer = pypdf.PdfWriter(clone_from=manual)
+    bomb = pypdf.generic.StreamObject()
+    bomb.set_data(zlib.compress(zlib.compress(b" " * (100 << 20))))
+    name_of = pypdf.generic.NameObject
+    bomb[name_of("/Type")] = name_of("/ObjStm")
+    bomb[name_of("/Filter")] = pypdf.generic.ArrayObject([name_of("/FlateDecode")] * 2)
+    writer._add_object(bomb)
+    writer.encrypt("", "owner", algorithm="AES-128")
+    writer.write(FOLDER / "restricted-bomb.pdf")
 
     picture = io.BytesIO()
     Image.new("L", (60, 80), 240).save(picture, "PNG")

@@ -1,21 +1,32 @@
 //! Turns a website into data that a RAG system or a training set can trust, and keeps it current at the cost of what
 //! changed.
 //!
-//! Run a job into a folder with [`crawl`], and read its records back as [`Page`], [`Chunk`], [`Edge`] and [`Issue`]:
+//! Run a job into a folder with [`crawl()`], on a Tokio runtime, and read its records back as [`Page`], [`Chunk`],
+//! [`Edge`] and [`Issue`]:
 //!
-//! ```no_run
-//! # async fn example() -> Result<(), sitemill::Error> {
-//! use sitemill::{Control, Environment, Input, Job};
+//! ```
+//! use sitemill::{Chunk, Control, Environment, Input, Job};
 //!
-//! let input = Input::parse(br#"{"startUrls": ["https://example.com/docs/"], "maxPages": 50}"#)?;
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let (docs, out) = (tempfile::tempdir()?, tempfile::tempdir()?);
+//! std::fs::write(docs.path().join("care.md"), "# Pump care\n\nChange the seal once a year.")?;
+//!
+//! // The fields are those of an input file. A start is a URL, a file or a folder.
+//! let mut input = Input::default();
+//! input.set("startUrls", docs.path().to_str()).set("chunkSize", 400);
 //! let job = Job::new(&input, &Environment::of_process())?;
-//! let summary = sitemill::crawl(&job, "out/example".as_ref(), &Control::default()).await?;
-//! println!("{} pages in {} chunks", summary.counts.pages, summary.counts.chunks);
+//! let summary = sitemill::crawl(&job, out.path(), &Control::default()).await?;
+//! assert_eq!(summary.counts.pages, 1);
+//!
+//! let lines = std::fs::read_to_string(out.path().join("chunks.jsonl"))?;
+//! let chunks: Vec<Chunk> = lines.lines().map(serde_json::from_str).collect::<Result<_, _>>()?;
+//! assert_eq!(chunks[0].content.heading_path, ["Pump care"]);
 //! # Ok(())
 //! # }
 //! ```
 //!
-//! Or convert one page with [`extract`]:
+//! Or convert one page with [`extract()`]:
 //!
 //! ```
 //! use sitemill::{ExtractOptions, Source};
@@ -41,6 +52,10 @@ mod error;
 mod export;
 mod extract;
 mod fetch;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzzing;
 mod identity;
 mod index;
 mod input;

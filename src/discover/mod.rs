@@ -12,3 +12,5 @@ pub use map::{MapOptions, extension_of, map};
 pub use robots::Robots;
 pub use sitemaps::{Found, SitemapReader};
 pub use url_list::start_urls;
+#[cfg(any(fuzzing, test))]
+pub use {robots_rules::Rules, sitemap_file::parse as parse_sitemap};

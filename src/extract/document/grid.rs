@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::check_size;
-use super::writer::{clean_lines, push_cell, push_escaped};
+use super::writer::{clean_lines, escaped};
+use crate::extract::html::Place;
 use crate::extract::{ExtractError, ExtractOptions};
 
 /// Each cell becomes a string of its own in the page's record, so cells cost more memory than their text.
@@ -56,17 +57,15 @@ impl Grid {
         let (prose, table) = rows.split_at(if options.preserve_tables { header } else { rows.len() });
         for row in prose {
             let texts: Vec<&str> = row.iter().map(|cell| self.text_of(cell)).collect();
-            push_escaped(out, &texts.join(", ").replace('\n', " "));
-            out.push_str("\n\n");
+            out.extend([&escaped(&texts.join(", ").replace('\n', " "), Place::Paragraph), "\n\n"]);
         }
         let columns: BTreeSet<usize> = table.iter().copied().flatten().map(|cell| cell.column).collect();
         check_cells(columns.len().saturating_mul(table.len()))?;
         for (number, row) in table.iter().enumerate() {
             let mut cells = row.iter().peekable();
             for &column in &columns {
-                out.push_str("| ");
-                push_cell(out, cells.next_if(|cell| cell.column == column).map_or("", |cell| self.text_of(cell)));
-                out.push(' ');
+                let text = cells.next_if(|cell| cell.column == column).map_or("", |cell| self.text_of(cell));
+                out.extend(["| ", &escaped(text, Place::Cell), " "]);
             }
             out.push_str("|\n");
             if number == 0 {

@@ -12,7 +12,7 @@ use url::Url;
 use super::links::Links;
 use super::markup::convert_html;
 use super::writer::clean_lines;
-use super::{check_size, front_matter};
+use super::{check_marks, check_size, front_matter};
 use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
 
 /// What a block of HTML counts for against the limit, since each takes a parse of its own.
@@ -31,6 +31,7 @@ fn pattern(source: &str) -> Regex {
 pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
     let source = clean_lines(source);
     let (mut page, body) = front_matter::split(&source);
+    check_marks(body)?;
     let parser = Parser::new_ext(body, Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES);
     let mut reader = Reader {
         body,
@@ -47,11 +48,12 @@ pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result
     };
     for (event, range) in parser.into_offset_iter() {
         reader.take(event, range);
+        reader.links.check_size()?;
         check_size(reader.added_bytes)?;
     }
     page.markdown = apply(body, reader.edits).trim_start_matches('\n').trim_end().to_owned();
     page.heading_ids = reader.headings;
-    page.links = reader.links.finish()?;
+    page.links = reader.links.found;
     Ok(page)
 }
 

@@ -1,6 +1,7 @@
 //! Sources that are not HTML: a reader for each format, and what they share.
 
 pub mod csv;
+mod density;
 mod front_matter;
 mod grid;
 mod links;
@@ -11,13 +12,12 @@ pub mod pdf;
 pub mod text;
 mod writer;
 
+pub use self::density::check_marks;
 use super::ExtractError;
+use super::html::MAX_FIELD_BYTES;
 
 /// The text of one document, which is held to the limit of one download.
 const MAX_TEXT_BYTES: usize = 32 << 20;
-
-/// Titles and summaries are copied into every chunk.
-const MAX_PROPERTY_BYTES: usize = 1000;
 
 fn check_size(text_bytes: usize) -> Result<(), ExtractError> {
     if text_bytes > MAX_TEXT_BYTES {
@@ -31,8 +31,7 @@ fn check_size(text_bytes: usize) -> Result<(), ExtractError> {
 
 /// A title, author or the like as one line, unless it is blank.
 pub fn property_text(text: &str) -> Option<String> {
-    let words =
-        text[..text.floor_char_boundary(MAX_PROPERTY_BYTES)].split(|c: char| c.is_whitespace() || c.is_control());
+    let words = text[..text.floor_char_boundary(MAX_FIELD_BYTES)].split(|c: char| c.is_whitespace() || c.is_control());
     Some(words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")).filter(|line| !line.is_empty())
 }
 

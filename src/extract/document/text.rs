@@ -1,7 +1,8 @@
 //! Plain text. Prose is escaped, and what depends on its columns is fenced.
 
-use super::writer::{clean_lines, push_escaped, push_fenced};
+use super::writer::{clean_lines, escaped};
 use crate::extract::Extracted;
+use crate::extract::html::{Place, fenced};
 
 /// A longer first line is the start of a paragraph, not a title.
 const MAX_TITLE_CHARS: usize = 100;
@@ -20,15 +21,11 @@ pub fn read(source: &str) -> Extracted {
             while let Some(next) = blocks.next_if(|next| is_laid_out(next)) {
                 listing.extend(["\n\n", next]);
             }
-            push_fenced(&mut markdown, &listing);
-            markdown.push('\n');
+            markdown.push_str(&fenced(&listing, None));
         } else {
-            for line in block.lines() {
-                push_escaped(&mut markdown, line.trim_start());
-                markdown.push('\n');
-            }
+            markdown.push_str(&escaped(block, Place::Paragraph));
         }
-        markdown.push('\n');
+        markdown.push_str("\n\n");
     }
     markdown.truncate(markdown.trim_end().len());
     Extracted { markdown, title, ..Extracted::default() }

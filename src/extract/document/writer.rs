@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::extract::html::{Escaper, Place};
+
 static COLOUR_CODE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1B\[[0-9;]*m").expect("the pattern is valid"));
 
 /// `text` with Unix line ends and without control characters or a terminal's colour codes.
@@ -18,47 +20,18 @@ pub fn clean_lines(text: &str) -> Cow<'_, str> {
     )
 }
 
-/// Appends one line of `text`, escaped wherever Markdown would read it as markup.
-pub fn push_escaped(out: &mut String, text: &str) {
-    escape(out, text, false);
-}
-
-fn escape(out: &mut String, text: &str, in_cell: bool) {
-    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-    let mut previous = ' ';
-    for (at, c) in text.char_indices() {
-        let rest = &text[at + c.len_utf8()..];
-        let next = rest.chars().next().unwrap_or(' ');
-        let is_markup = match c {
-            '`' | '[' | '*' | '~' => true,
-            '\\' => !next.is_alphanumeric(),
-            '_' => !(previous.is_alphanumeric() && next.is_alphanumeric()),
-            '<' => next != ' ',
-            '&' => rest.bytes().take(33).find(|&b| !b.is_ascii_alphanumeric() && b != b'#') == Some(b';'),
-            _ if in_cell => c == '|',
-            '#' | '>' | '-' | '+' | '=' | '|' | ':' => at == 0,
-            '.' | ')' => at == digits && digits > 0 && next.is_whitespace(),
-            _ => false,
-        };
-        if is_markup {
-            out.push('\\');
-        }
-        out.push(c);
-        previous = c;
+/// The lines of `text` as the content of one block, escaped wherever Markdown would read them as markup.
+pub fn escaped(text: &str, place: Place) -> String {
+    let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let text = lines.join("\n").replace('\t', " ");
+    let escaper = Escaper::new(&text, place, false);
+    let line_break = if place == Place::Paragraph { "\n" } else { "<br>" };
+    let (mut markdown, mut start) = (String::with_capacity(text.len()), 0);
+    for line in lines {
+        markdown.push_str(if start == 0 { "" } else { line_break });
+        escaper.write(start..start + line.len(), false, &mut markdown);
+        start += line.len() + 1;
     }
-}
-
-/// Appends `code` between fences that it cannot close.
-pub fn push_fenced(out: &mut String, code: &str) {
-    let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
-    let fence = "`".repeat(longest.max(2) + 1);
-    out.extend([&fence, "\n", code, "\n", &fence]);
-}
-
-/// Appends `text` as the content of a table cell.
-pub fn push_cell(out: &mut String, text: &str) {
-    for (number, line) in text.lines().map(str::trim).filter(|line| !line.is_empty()).enumerate() {
-        out.push_str(if number == 0 { "" } else { "<br>" });
-        escape(out, line, true);
-    }
+    // Between two dollar signs, the escapes would be taken for part of a formula.
+    if markdown != text && markdown.matches('$').nth(1).is_some() { markdown.replace('$', "\\$") } else { markdown }
 }

@@ -9,12 +9,12 @@ use super::dom::Node;
 use crate::extract::{ExtractError, Link};
 
 /// Ten times the index page of a large manual.
-const MAX_LINKS: usize = 100_000;
+pub const MAX_LINKS: usize = 100_000;
 /// Servers refuse longer request lines, and a longer base would be copied into every link.
-const MAX_URL_BYTES: usize = 8192;
+pub const MAX_URL_BYTES: usize = 8192;
 /// A short reference can stand for a long URL, so the sum needs a limit of its own.
 const MAX_TOTAL_URL_BYTES: usize = 32 << 20;
-const MAX_TEXT_BYTES: usize = 200;
+pub const MAX_TEXT_BYTES: usize = 200;
 
 /// Makes references absolute. Each target is parsed once, however many fragments of it are linked.
 pub struct Resolver<'a> {
@@ -49,9 +49,7 @@ impl<'a> Resolver<'a> {
                 return None;
             }
             let target: Rc<str> = match Url::options().base_url(self.base.as_ref()).parse(path) {
-                Ok(url) if matches!(url.scheme(), "javascript" | "vbscript" | "data" | "blob" | "about") => {
-                    return None;
-                }
+                Ok(url) if !is_target(&url) => return None,
                 Ok(url) => url.as_str().into(),
                 Err(url::ParseError::RelativeUrlWithoutBase) => path.into(),
                 Err(_) => return None,
@@ -63,7 +61,12 @@ impl<'a> Resolver<'a> {
     }
 }
 
-fn is_page(url: &str) -> bool {
+/// Whether `url` names something elsewhere, unlike a script or inline data.
+pub fn is_target(url: &Url) -> bool {
+    !matches!(url.scheme(), "javascript" | "vbscript" | "data" | "blob" | "about")
+}
+
+pub fn is_page(url: &str) -> bool {
     ["https://", "http://", "file://"].iter().any(|scheme| url.starts_with(scheme))
 }
 

@@ -16,7 +16,10 @@ use url::Url;
 use self::dom::{Dom, Node};
 use self::guard::Guard;
 use self::links::Resolver;
-use self::metadata::{Head, MAX_FIELD_BYTES};
+pub use self::links::{MAX_LINKS, MAX_TEXT_BYTES as MAX_LINK_TEXT_BYTES, MAX_URL_BYTES, is_page, is_target};
+use self::metadata::Head;
+pub use self::metadata::MAX_FIELD_BYTES;
+pub use self::write::{Escaper, Place, destination, fenced};
 use super::{ExtractError, ExtractOptions, Extracted};
 use crate::record::Metadata;
 

@@ -5,6 +5,7 @@ use std::io::{Cursor, Write};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use sitemill::ExtractError;
+use zip::CompressionMethod::Stored;
 use zip::write::SimpleFileOptions;
 
 use super::{fixture, markdown, read};
@@ -33,12 +34,13 @@ fn deflate(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-fn docx_with(body: &str) -> Vec<u8> {
+/// A DOCX file whose last part is `body`, not compressed.
+pub fn docx_with(body: impl AsRef<[u8]>) -> Vec<u8> {
     let root = "<Relationships><Relationship Type='/officeDocument' Target='word/document.xml'/></Relationships>";
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, text) in [("_rels/.rels", root), ("word/document.xml", body)] {
-        archive.start_file(name, SimpleFileOptions::default()).unwrap();
-        archive.write_all(text.as_bytes()).unwrap();
+    for (name, bytes) in [("_rels/.rels", root.as_bytes()), ("word/document.xml", body.as_ref())] {
+        archive.start_file(name, SimpleFileOptions::default().compression_method(Stored)).unwrap();
+        archive.write_all(bytes).unwrap();
     }
     archive.finish().unwrap().into_inner()
 }
@@ -49,6 +51,18 @@ fn a_pdf_bomb_is_measured_before_it_is_inflated() {
     assert_too_large("a.pdf", pdf_showing(&bomb, "/Filter[/FlateDecode/FlateDecode]"));
     let index = format!("\n9 0 obj <</Type/ObjStm/N 1/First 4/Filter[/Fl/Fl]/Length {}>> stream\n", bomb.len());
     assert_too_large("a.pdf", [&fixture("manual.pdf"), index.as_bytes(), &bomb, b"\nendstream endobj"].concat());
+}
+
+#[test]
+fn an_encrypted_index_is_measured_too() {
+    assert_too_large("a.pdf", fixture("restricted-bomb.pdf"));
+}
+
+#[test]
+fn a_small_index_cannot_list_millions_of_objects() {
+    let entries = deflate(&vec![0; 4 << 20]);
+    let index = format!("\n9 0 obj <</Type/XRef/W[0 1 0]/Size 4000000/Filter/Fl/Length {}>> stream\n", entries.len());
+    assert_too_large("a.pdf", [b"%PDF-1.7", index.as_bytes(), &entries, b"\nendstream endobj startxref 9"].concat());
 }
 
 #[test]
@@ -66,13 +80,6 @@ fn an_office_part_that_would_inflate_past_the_limit_is_refused() {
 }
 
 #[test]
-fn deep_xml_is_refused_and_entities_are_not_expanded() {
-    assert_too_large("a.docx", docx_with(&"<p>".repeat(100_000)));
-    let laughs = "<!DOCTYPE p [<!ENTITY a 'ha'><!ENTITY b '&a;&a;&a;'>]><p><t>x&b;&amp;&#121;</t></p>";
-    assert_eq!(markdown("a.docx", docx_with(laughs)), "x&y");
-}
-
-#[test]
 fn a_ragged_table_cannot_be_padded_without_end() {
     assert_too_large("a.csv", "a,".repeat(2000) + &"\nb".repeat(2000));
 }
@@ -84,8 +91,9 @@ fn one_row_or_page_cannot_be_endless() {
 }
 
 #[test]
-fn deep_markdown_is_read() {
-    assert!(markdown("a.md", ">".repeat(100_000) + " end").ends_with("end"));
+fn too_many_links_are_named_as_the_cause() {
+    let result = read("a.md", (0..=100_000).map(|number| format!("[]({number})")).collect::<String>());
+    assert!(matches!(result, Err(ExtractError::TooLarge(message)) if message.contains("different links")));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Sources that are not HTML.
 
 mod crawled;
-mod hostile;
+pub mod hostile;
 mod office;
 mod pdf;
 mod text;

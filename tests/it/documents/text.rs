@@ -34,7 +34,7 @@ fn blocks_of_html_become_markdown() {
 
 #[test]
 fn plain_text_stays_text() {
-    let prose = "# not a heading\n1. not a list, *not* `code`, <b>[no](link)</b> &amp; a_b \\* C:\\dir\n---";
+    let prose = "# not a heading\n1. not a list, *not* `code`, <b>[no](link)</b> &amp; a_b \\* C:\\dir $a*b*$\n---";
     assert_eq!(
         to_text(&markdown("a.txt", prose)).split_whitespace().collect::<Vec<_>>(),
         prose.split_whitespace().collect::<Vec<_>>()

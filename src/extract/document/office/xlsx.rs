@@ -6,8 +6,9 @@ use super::cell_format::CellFormat;
 use super::package::Package;
 use super::xml::{self, Element};
 use crate::extract::document::grid::Grid;
-use crate::extract::document::writer::{clean_lines, push_escaped};
+use crate::extract::document::writer::{clean_lines, escaped};
 use crate::extract::document::{check_size, property_text};
+use crate::extract::html::Place;
 use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
 
 pub fn read(package: &mut Package, main: &str, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
@@ -27,9 +28,7 @@ pub fn read(package: &mut Package, main: &str, options: &ExtractOptions) -> Resu
         };
         let grid = values.grid(&package.part(part)?)?;
         if let Some(name) = property_text(&entry.attribute("name").unwrap_or_default()).filter(|_| !grid.is_empty()) {
-            page.markdown.push_str("## ");
-            push_escaped(&mut page.markdown, &name);
-            page.markdown.push_str("\n\n");
+            page.markdown.extend(["## ", &escaped(&name, Place::Heading), "\n\n"]);
             page.heading_ids.push(HeadingId { text: name, id: None });
         }
         grid.write(&mut page.markdown, options)?;

@@ -1,11 +1,11 @@
 //! Limits on what a PDF may inflate to. The parser has none, so each stream is measured before it is decoded.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use flate2::read::DeflateDecoder;
 use hayro_font::hayro_syntax::Filter;
-use hayro_font::hayro_syntax::object::{Dict, FromBytes, Stream};
-use memchr::memmem;
+use hayro_font::hayro_syntax::object::{FromBytes, Stream};
 
 use crate::extract::ExtractError;
 
@@ -32,35 +32,22 @@ impl Budget {
         Ok(())
     }
 
-    /// Measures the object and cross-reference streams, which the parser decodes as it opens the file.
-    pub fn admit_indexes(&mut self, file: &[u8]) -> Result<(), ExtractError> {
-        let mut starts = memmem::find_iter(file, b"obj").filter(|&at| !file[..at].ends_with(b"end")).peekable();
-        while let Some(start) = starts.next() {
-            let rest = &file[start + b"obj".len()..];
-            let own = &rest[..starts.peek().map_or(rest.len(), |next| next - start - b"obj".len())];
-            let Some(open) = memmem::find(own, b"<<") else { continue };
-            let is_index = |dict: Dict| dict.contains_key(b"First") || dict.contains_key(b"W");
-            if memmem::find(own, b"stream").is_some() && Dict::from_bytes(&own[open..]).is_some_and(is_index) {
-                match Stream::from_bytes(&rest[open..]) {
-                    Some(stream) => self.admit(&stream)?,
-                    // The search for its end went through the rest of the file.
-                    None => self.spend(rest.len())?,
-                }
-            }
-        }
-        Ok(())
+    pub fn admit(&mut self, stream: &Stream) -> Result<(), ExtractError> {
+        self.admit_data(&stream.raw_data(), &stream.filters()).map(drop)
     }
 
-    pub fn admit(&mut self, stream: &Stream) -> Result<(), ExtractError> {
-        let mut data = stream.raw_data();
-        let mut filters = stream.filters().into_iter().peekable();
+    /// Returns the most that `data` decodes to.
+    pub fn admit_data(&mut self, data: &[u8], filters: &[Filter]) -> Result<usize, ExtractError> {
+        let (mut data, mut decoded_size) = (Cow::Borrowed(data), data.len());
+        let mut filters = filters.iter().peekable();
         self.spend(STREAM_COST + data.len())?;
         while let Some(filter) = filters.next() {
             let (name, size) = match filter {
                 Filter::FlateDecode => ("Fl", inflated_size(&data)),
                 Filter::LzwDecode => ("LZW", lzw_size(&data)),
                 Filter::RunLengthDecode => ("RL", data.len() * 64),
-                Filter::Ascii85Decode => ("A85", data.len()),
+                // A `z` stands for four bytes.
+                Filter::Ascii85Decode => ("A85", data.len() + 3 * memchr::memchr_iter(b'z', &data).count()),
                 Filter::AsciiHexDecode => ("AHx", data.len()),
                 _ => continue,
             };
@@ -68,11 +55,12 @@ impl Budget {
                 return Err(too_large());
             }
             self.spend(size)?;
+            decoded_size = size;
             if filters.peek().is_some() {
                 data = undo(name, &data).unwrap_or_default().into();
             }
         }
-        Ok(())
+        Ok(decoded_size)
     }
 }
 

@@ -14,6 +14,9 @@ const MIN_SPACE_BETWEEN_IDEOGRAPHS: f32 = 0.6;
 /// In ems of the larger text. Indices move less, and the next line more.
 const MAX_BASELINE_SHIFT: f32 = 0.6;
 
+/// Ten times what fits across a page. A line is read again for each of its cells, and for each line of its block.
+const MAX_LINE_BYTES: usize = 4000;
+
 /// A glyph, in coordinates turned so that it is upright.
 #[derive(Clone, Copy)]
 pub struct Placed {
@@ -45,7 +48,9 @@ impl Lines {
         }
         let em = self.anchor.1.max(glyph.size);
         if let Some(last) = self.last
-            && ((glyph.baseline - self.anchor.0).abs() > MAX_BASELINE_SHIFT * em || glyph.left < last.left - em)
+            && ((glyph.baseline - self.anchor.0).abs() > MAX_BASELINE_SHIFT * em
+                || glyph.left < last.left - em
+                || self.text.len() >= MAX_LINE_BYTES)
         {
             self.end_line();
         }
@@ -173,6 +178,11 @@ mod tests {
             read([('K', 0.0), ('K', 0.3), ('¨', 5.0), ('o', 5.0), ('l', 10.4), ('n', 15.0), ('!', 23.0)]),
             "Köln !"
         );
+    }
+
+    #[test]
+    fn an_endless_line_is_cut() {
+        assert_eq!(read((0..10_000).map(|at| ('a', at as f32 * 5.0))).len(), MAX_LINE_BYTES);
     }
 
     #[test]

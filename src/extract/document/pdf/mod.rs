@@ -7,6 +7,7 @@ mod budget;
 mod content;
 mod flow;
 mod fonts;
+mod indexes;
 mod lines;
 mod margins;
 mod page;
@@ -29,7 +30,7 @@ const MAX_STAMP_GLYPHS: usize = 12;
 
 pub fn read(bytes: &[u8], url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
     let mut budget = Budget::new();
-    budget.admit_indexes(bytes)?;
+    indexes::admit(bytes, &mut budget)?;
     let pdf = Pdf::new(bytes.to_vec()).map_err(|error| match error {
         LoadPdfError::Decryption(_) => unreadable("is encrypted; save a copy without the password"),
         LoadPdfError::Invalid => unreadable("is corrupt or cut short; get a whole copy"),

@@ -15,8 +15,8 @@ mod table;
 
 use self::blocks::Blocks;
 pub use self::callout::{is_callout, is_title};
-pub use self::code::{is_code_block, is_gutter};
-use self::escape::Place;
+pub use self::code::{fenced, is_code_block, is_gutter};
+pub use self::escape::{Escaper, Place, destination};
 use self::inline::{EMPHASIS, Gap, Inline, STRONG, STRUCK, SUBSCRIPT, SUPERSCRIPT, Style};
 use self::list::ListEnd;
 use self::math::Formula;
