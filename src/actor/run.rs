@@ -67,7 +67,7 @@ async fn work(
     }
     let mut job = Job::new(&input, environment)?;
     job.warnings().iter().for_each(|warning| control.notice(format!("warning: {warning}")));
-    let folder = storage.work_folder(&job);
+    let folder = storage.work_folder(&job)?;
     storage.restore(&job, &folder).await?;
     limits::fit(&mut job, storage.affordable_pages()).iter().for_each(|notice| control.notice(notice));
     if job.scope.max_pages == 0 {

@@ -5,13 +5,13 @@ use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
 
-use aws_config::SdkConfig;
 use aws_sdk_s3::Client;
 use aws_sdk_s3::config::RequestChecksumCalculation;
 use aws_sdk_s3::error::ProvideErrorMetadata;
 use aws_sdk_s3::operation::get_object::GetObjectOutput;
 use aws_sdk_s3::types::{CompletedMultipartUpload, CompletedPart};
 
+use super::Config;
 use crate::error::{Error, Result};
 use crate::export::content_type;
 use crate::input::S3Location;
@@ -19,15 +19,22 @@ use crate::input::S3Location;
 /// A larger file goes in parts of this size. S3 takes 10,000 parts of at least 5 MiB, so this reaches 80 GiB.
 const PART_BYTES: u64 = 8 * 1024 * 1024;
 
+/// The ETag of each object, by its name.
+pub type Listing = HashMap<String, String>;
+
 /// What must hold of an object for a write to take effect.
 #[derive(Clone, Copy)]
-pub enum Condition<'a> {
+enum Condition<'a> {
     None,
     /// It still has this ETag, or with `None`, still does not exist.
     Unchanged(Option<&'a str>),
 }
 
-impl Condition<'_> {
+impl<'a> Condition<'a> {
+    fn of(name: &str, seen: Option<&'a Listing>) -> Self {
+        seen.map_or(Self::None, |seen| Self::Unchanged(seen.get(name).map(String::as_str)))
+    }
+
     fn if_match(self) -> Option<String> {
         if let Self::Unchanged(tag) = self { tag.map(str::to_owned) } else { None }
     }
@@ -43,7 +50,7 @@ pub struct Bucket {
 }
 
 impl Bucket {
-    pub fn new(shared: &SdkConfig, location: &S3Location) -> Self {
+    pub fn new(shared: &Config, location: &S3Location) -> Self {
         let mut config = aws_sdk_s3::config::Builder::from(shared);
         // Other stores than AWS's own seldom have a host name for each bucket, or its trailing checksums.
         if shared.endpoint_url().is_some() {
@@ -68,16 +75,22 @@ impl Bucket {
         Ok(true)
     }
 
-    /// Returns the new ETag, or `None` if the condition did not hold.
-    pub async fn put(&self, name: &str, body: Vec<u8>, condition: Condition<'_>) -> Result<Option<String>> {
+    /// Writes an object that still has the ETag `tag`, or with none, still does not exist. Returns its new ETag, or
+    /// `None` if it had changed.
+    pub async fn replace(&self, name: &str, body: Vec<u8>, tag: Option<&str>) -> Result<Option<String>> {
+        self.put(name, body, Condition::Unchanged(tag)).await
+    }
+
+    async fn put(&self, name: &str, body: Vec<u8>, condition: Condition<'_>) -> Result<Option<String>> {
         let put =
             self.client.put_object().bucket(&self.location.bucket).key(self.key(name)).content_type(content_type(name));
         let put = put.set_if_match(condition.if_match()).set_if_none_match(condition.if_none_match());
         Ok(self.if_it_held(name, put.body(body.into()).send().await)?.map(|reply| reply.e_tag.unwrap_or_default()))
     }
 
-    /// Says whether the condition held.
-    pub async fn upload(&self, name: &str, path: &Path, condition: Condition<'_>) -> Result<bool> {
+    /// With `seen`, it writes only an object that is still as it was listed there. Says whether it wrote.
+    pub async fn upload(&self, name: &str, path: &Path, seen: Option<&Listing>) -> Result<bool> {
+        let condition = Condition::of(name, seen);
         let (bucket, key, file) =
             (&self.location.bucket, self.key(name), File::open(path).map_err(Error::writing(path))?);
         let next_part = || {
@@ -114,8 +127,8 @@ impl Bucket {
         result
     }
 
-    /// The ETag of each object whose name begins with `start`.
-    pub async fn list(&self, start: &str) -> Result<HashMap<String, String>> {
+    /// The objects whose names begin with `start`.
+    pub async fn list(&self, start: &str) -> Result<Listing> {
         let listing = self.client.list_objects_v2().bucket(&self.location.bucket).prefix(self.key(start));
         let (mut pages, mut tags) = (listing.into_paginator().send(), HashMap::new());
         while let Some(page) = pages.try_next().await.map_err(self.failed("list", start))? {

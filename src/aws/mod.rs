@@ -3,17 +3,17 @@
 mod bucket;
 mod queue;
 
-use aws_config::SdkConfig;
 use aws_config::meta::region::RegionProviderChain;
 use aws_sdk_s3::error::ProvideErrorMetadata;
 
-pub use bucket::{Bucket, Condition};
+pub use aws_config::SdkConfig as Config;
+pub use bucket::{Bucket, Listing};
 pub use queue::{Message, Queue};
 
 use crate::error::Error;
 
 /// Credentials, region and endpoint, from where the AWS SDKs look for them.
-pub async fn config() -> SdkConfig {
+pub async fn config() -> Config {
     aws_config::from_env().region(RegionProviderChain::default_provider().or_else("us-east-1")).load().await
 }
 

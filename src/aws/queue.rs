@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use aws_config::SdkConfig;
 use aws_sdk_sqs::Client;
 use aws_sdk_sqs::error::ProvideErrorMetadata;
 use aws_sdk_sqs::types::{
@@ -10,6 +9,7 @@ use aws_sdk_sqs::types::{
 };
 use serde_json::Value;
 
+use super::Config;
 use crate::error::{Error, Result};
 
 /// The most that SQS lets a new message be delayed.
@@ -28,7 +28,7 @@ pub struct Message {
 
 pub struct Queue {
     client: Client,
-    pub url: String,
+    url: String,
     pub arn: String,
     pub largest_message: usize,
     /// The ARN of its dead-letter queue, and how often a message may be received before it goes there.
@@ -36,7 +36,7 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub async fn open(config: &SdkConfig, url: &str) -> Result<Self> {
+    pub async fn open(config: &Config, url: &str) -> Result<Self> {
         Self::open_with(Client::new(config), url.to_owned()).await
     }
 
@@ -81,7 +81,7 @@ impl Queue {
     /// `delay` holds on a standard queue, and `group` on a FIFO one.
     pub async fn send(&self, body: &str, group: &str, delay: Duration, attributes: &[(&str, &str)]) -> Result<()> {
         let mut send = self.client.send_message().queue_url(&self.url).message_body(body);
-        send = if self.url.ends_with(".fifo") {
+        send = if self.arn.ends_with(".fifo") {
             send.message_group_id(group).message_deduplication_id(format!("{:x}", fastrand::u128(..)))
         } else {
             send.delay_seconds(delay.min(LONGEST_DELAY).as_secs() as i32)

@@ -1,15 +1,17 @@
 //! The exports in an S3 bucket.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
+use md5::{Digest, Md5};
 
 use super::{SUMMARY_FILE, files_of};
-use crate::aws::{self, Bucket, Condition};
+use crate::aws::{self, Bucket, Listing};
 use crate::error::{Error, Result};
 use crate::input::S3Location;
 use crate::record::Summary;
+use crate::state::blob;
 
 const UPLOADS_AT_ONCE: usize = 4;
 
@@ -19,30 +21,60 @@ pub async fn upload_exports(location: &S3Location, folder: &Path, summary: &Summ
 
 /// Uploads the exports in `folder`, the summary last: who sees a new summary sees the rest too.
 ///
-/// `seen` has the ETags of an earlier listing. With it, no object that has changed since is overwritten.
-pub async fn mirror(
-    bucket: &Bucket,
-    folder: &Path,
-    summary: &Summary,
-    seen: Option<&HashMap<String, String>>,
-) -> Result<()> {
-    let files = files_of(folder, summary)?;
-    let uploads: Vec<_> = files.iter().map(|name| upload(bucket, folder, name, seen)).collect();
-    stream::iter(uploads).buffer_unordered(UPLOADS_AT_ONCE).try_collect::<()>().await?;
-
-    let current: HashSet<&String> = files.iter().collect();
+/// With `seen`, an earlier listing, no object that has changed since is overwritten or deleted.
+pub async fn mirror(bucket: &Bucket, folder: &Path, summary: &Summary, seen: Option<&Listing>) -> Result<()> {
+    let (files, mirror) = (files_of(folder, summary)?, Mirror { bucket, folder, seen });
+    let mut present = Listing::new();
     for subfolder in summary.files.iter().filter(|name| name.ends_with('/')) {
-        for (name, tag) in bucket.list(subfolder).await? {
-            if !current.contains(&name) && seen.is_none_or(|seen| seen.get(&name) == Some(&tag)) {
-                bucket.delete(&name).await?;
-            }
-        }
+        present.extend(bucket.list(subfolder).await?);
+        let current = files.iter().filter(|name| name.starts_with(subfolder)).cloned().collect();
+        mirror.prune(subfolder, &current, &present).await?;
     }
-    upload(bucket, folder, SUMMARY_FILE, seen).await
+    let uploads: Vec<_> = files.iter().map(|name| mirror.upload(name, present.get(name))).collect();
+    stream::iter(uploads).buffer_unordered(UPLOADS_AT_ONCE).try_collect::<()>().await?;
+    mirror.upload(SUMMARY_FILE, None).await
 }
 
-async fn upload(bucket: &Bucket, folder: &Path, name: &str, seen: Option<&HashMap<String, String>>) -> Result<()> {
-    let condition = seen.map_or(Condition::None, |seen| Condition::Unchanged(seen.get(name).map(String::as_str)));
-    let is_written = bucket.upload(name, &folder.join(name), condition).await?;
-    is_written.then_some(()).ok_or_else(|| Error::Service(format!("another writer has changed {name} in the bucket")))
+struct Mirror<'a> {
+    bucket: &'a Bucket,
+    folder: &'a Path,
+    seen: Option<&'a Listing>,
+}
+
+impl Mirror<'_> {
+    /// Deletes the files of removed pages. A ledger in the bucket tells them from other people's objects, and names
+    /// each file before it is uploaded, so that a run that is cut short leaves none that the next disowns.
+    async fn prune(&self, subfolder: &str, current: &BTreeSet<String>, present: &Listing) -> Result<()> {
+        let ledger = format!(".sitemill/{}.json", subfolder.trim_end_matches('/'));
+        let (json, tag) = self.bucket.get(&ledger).await?.unzip();
+        if self.seen.is_some_and(|seen| seen.get(&ledger) != tag.as_ref()) {
+            return Err(changed(&ledger));
+        }
+        let earlier: BTreeSet<String> = json.and_then(|json| blob::from_json(&json).ok()).unwrap_or_default();
+        if earlier == *current {
+            return Ok(());
+        }
+        for (name, tag) in earlier.difference(current).filter_map(|name| present.get_key_value(name)) {
+            if name.starts_with(subfolder) && self.seen.is_none_or(|seen| seen.get(name) == Some(tag)) {
+                self.bucket.delete(name).await?;
+            }
+        }
+        let replaced = self.bucket.replace(&ledger, blob::to_json(current).into_bytes(), tag.as_deref()).await?;
+        replaced.map(drop).ok_or_else(|| changed(&ledger))
+    }
+
+    /// `tag` is the object's ETag, if it is known. That is its MD5 unless it is large or encrypted by a key of the
+    /// user's, so a refresh uploads little but the files of changed pages.
+    async fn upload(&self, name: &str, tag: Option<&String>) -> Result<()> {
+        let path = self.folder.join(name);
+        let is_digest = |tag: &String| {
+            std::fs::read(&path).is_ok_and(|content| tag.trim_matches('"') == hex::encode(Md5::digest(content)))
+        };
+        let is_there = tag.is_some_and(is_digest) || self.bucket.upload(name, &path, self.seen).await?;
+        is_there.then_some(()).ok_or_else(|| changed(name))
+    }
+}
+
+fn changed(name: &str) -> Error {
+    Error::Service(format!("another writer has changed {name} in the bucket; give each crawl an s3Uri of its own"))
 }

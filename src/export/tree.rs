@@ -73,7 +73,9 @@ impl StagedTree {
     /// Keeps the file at `path` if it was made from the same `stamp`, and else stages `content`.
     pub fn add(&mut self, path: String, stamp: u64, content: impl FnOnce() -> Result<String>) -> Result<()> {
         let target = self.root.join(&path);
-        let found = target.symlink_metadata().ok().map(|file| Version { stamp, bytes: file.len() });
+        // What is kept may be uploaded, so it must not be a link to somewhere else.
+        let found = target.symlink_metadata().ok().filter(|file| file.is_file() && self.stays_inside(&path));
+        let found = found.map(|file| Version { stamp, bytes: file.len() });
         if found.is_some() && self.before.get(&path) == Some(&found) {
             self.after.insert(path, found);
             return Ok(());

@@ -27,11 +27,13 @@ impl Guard {
         Self { trusted: Some(Arc::new(urls.into_iter().filter_map(Url::host_str).map(str::to_owned).collect())) }
     }
 
-    /// Checks a host that is written as an address, which no resolver gets to see.
+    /// Checks a host that says by itself where it is: an address, which no resolver gets to see, or a name for
+    /// loopback, which a proxy may know even where this machine does not.
     pub fn check_literal(&self, url: &Url) -> Result<(), Failure> {
         let address = match url.host() {
             Some(Host::Ipv4(address)) => IpAddr::V4(address),
             Some(Host::Ipv6(address)) => IpAddr::V6(address),
+            Some(Host::Domain(name)) if is_localhost(name) => Ipv4Addr::LOCALHOST.into(),
             _ => return Ok(()),
         };
         self.check(url.host_str().unwrap_or_default(), address)
@@ -69,6 +71,11 @@ impl Resolve for Guard {
     }
 }
 
+/// RFC 6761 keeps `localhost` and every name below it for loopback.
+fn is_localhost(name: &str) -> bool {
+    name.trim_end_matches('.').rsplit('.').next() == Some("localhost")
+}
+
 fn is_private(address: IpAddr) -> bool {
     match address {
         IpAddr::V4(address) => match address.octets() {
@@ -104,16 +111,27 @@ mod tests {
 
     #[test]
     fn private_addresses_are_refused_in_every_spelling() {
-        let hosts = "127.0.0.1 127.1 2130706433 0x7f.1 0177.0.0.1 0 10.1.2.3 172.16.0.1 192.168.1.1 169.254.1.1 \
-            100.64.0.1 [::1] [::] [::ffff:127.0.0.1] [::127.0.0.1] [fe80::1] [fd00::1] [64:ff9b::a00:1] [2002:7f00:1::]";
+        let hosts = "127.0.0.1 127.1 2130706433 0x7f.1 0177.0.0.1 0 10.1.2.3 172.16.0.1 172.31.255.255 192.168.1.1 \
+            169.254.1.1 100.64.0.1 100.127.255.255 192.0.0.1 198.18.0.1 224.0.0.1 255.255.255.255 [::1] [::] \
+            [::ffff:127.0.0.1] [::127.0.0.1] [fe80::1] [fd00::1] [ff02::1] [64:ff9b::a00:1] [64:ff9b:1::1] \
+            [2002:7f00:1::] localhost LOCALHOST. app.localhost";
         for host in hosts.split_whitespace() {
             assert!(refuses(host), "{host}");
         }
     }
 
+    #[tokio::test]
+    async fn a_name_is_judged_by_what_it_resolves_to() {
+        let url = Url::parse("http://localhost/").unwrap();
+        for (guard, passes) in [(Guard::trusting([]), false), (Guard::trusting([&url]), true)] {
+            assert_eq!(guard.resolve("localhost".parse().unwrap()).await.is_ok(), passes);
+            assert_eq!(guard.check_name(&url).await.is_ok(), passes);
+        }
+    }
+
     #[test]
     fn public_addresses_pass() {
-        for host in ["203.0.113.5", "172.32.0.1", "[2001:db8::1]", "[64:ff9b::cb00:7105]"] {
+        for host in ["203.0.113.5", "172.32.0.1", "[2001:db8::1]", "[64:ff9b::cb00:7105]", "localhost.example"] {
             assert!(!refuses(host), "{host}");
         }
     }

@@ -46,7 +46,14 @@ impl State {
     /// Opens or creates the state of `folder`, for this process alone.
     pub fn open(folder: &Path) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-        let lock_path = folder.join(LOCK_FILE);
+        let (path, lock_path) = (folder.join(STATE_FILE), folder.join(LOCK_FILE));
+        if let Some(link) = [&path, &lock_path].into_iter().find(|path| path.is_symlink()) {
+            let advice = "remove it, or name the folder that it leads to with --out";
+            return Err(Error::Input(format!(
+                "{} is a symbolic link, which is not written through; {advice}",
+                link.display()
+            )));
+        }
         let lock = File::create(&lock_path).map_err(Error::writing(&lock_path))?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::Error(error) => Error::writing(&lock_path)(error),
@@ -55,7 +62,7 @@ impl State {
                 folder.display()
             )),
         })?;
-        let connection = schema::open(&folder.join(STATE_FILE))?;
+        let connection = schema::open(&path)?;
         connection.execute_batch("BEGIN IMMEDIATE")?;
         Ok(Self { connection, _lock: Some(lock) })
     }

@@ -32,7 +32,7 @@ pub fn new_id() -> String {
 impl Envelope {
     /// Checks `input` as a worker would, short of its secrets. Also returns the job, for its warnings and place.
     pub fn seal(mut input: Input, correlation_id: &str) -> Result<(Self, Job, S3Location)> {
-        let envelope = Self {
+        let mut envelope = Self {
             version: VERSION,
             job_id: new_id(),
             correlation_id: correlation_id.to_owned(),
@@ -56,6 +56,8 @@ impl Envelope {
             let fix = format!("give it as the Authorization header, with {REFERENCE}NAME for its value");
             return Err(Error::field("startUrls", format!("a password may not go in a message; {fix}")));
         }
+        // A field that is not known has no effect, and may be a secret one misspelt.
+        envelope.input.retain(|key, _| fields::find(key.trim()).is_some());
         Ok((envelope, job, location))
     }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::Mutex;
 
 use super::envelope::new_id;
-use crate::aws::{Bucket, Condition};
+use crate::aws::Bucket;
 use crate::error::{Error, Result};
 use crate::state::{STATE_FILE, blob, copy_state};
 
@@ -101,7 +101,7 @@ impl<'a> Lease<'a> {
         // Listed before the lease is confirmed below, so none of these is a later holder's.
         let earlier = self.bucket.list(CHECKPOINTS).await?;
         let name = format!("{CHECKPOINTS}{}.db", new_id());
-        self.bucket.upload(&name, copy_state(folder).await?.path(), Condition::None).await?;
+        self.bucket.upload(&name, copy_state(folder).await?.path(), None).await?;
         let note = |record: &mut Record| {
             record.checkpoint = Some(name.clone());
             record.finished_jobs.extend(finished_job.map(str::to_owned));
@@ -131,8 +131,8 @@ impl<'a> Lease<'a> {
             let (mut record, renewed) = (held.record.clone(), Instant::now());
             record.expires_at = Timestamp::now().as_second() + self.length.as_secs() as i64;
             change(&mut record);
-            let condition = Condition::Unchanged(held.tag.as_deref());
-            if let Some(tag) = self.bucket.put(RECORD, blob::to_json(&record).into_bytes(), condition).await? {
+            let json = blob::to_json(&record).into_bytes();
+            if let Some(tag) = self.bucket.replace(RECORD, json, held.tag.as_deref()).await? {
                 *held = Held { record, tag: Some(tag), renewed };
                 return Ok(true);
             }

@@ -9,7 +9,6 @@ use std::cell::Cell;
 use std::convert::Infallible;
 use std::time::Duration;
 
-use aws_config::SdkConfig;
 use serde_json::{Value, json};
 
 use self::attempt::{Ending, attempt};
@@ -46,7 +45,7 @@ pub struct Options {
 pub struct Worker {
     options: Options,
     environment: Environment,
-    config: SdkConfig,
+    config: aws::Config,
     queue: Queue,
     dead_letters: Option<Queue>,
     events: Option<Queue>,
@@ -208,16 +207,15 @@ impl Worker {
         self.queue.delete(message).await
     }
 
-    async fn announce(&self, kind: &str, envelope: Option<&Envelope>, mut details: Value) -> Result<()> {
+    /// `details` is an object, whose fields follow those that every event has.
+    async fn announce(&self, kind: &str, envelope: Option<&Envelope>, details: Value) -> Result<()> {
         let Some(events) = &self.events else { return Ok(()) };
         let (job, correlation) = envelope.map(|envelope| (&envelope.job_id, &envelope.correlation_id)).unzip();
         let mut event =
             json!({"version": 1, "type": kind, "jobId": job, "correlationId": correlation, "time": dates::now()});
-        event
-            .as_object_mut()
-            .into_iter()
-            .zip(details.as_object_mut())
-            .for_each(|(event, details)| event.append(details));
+        for (name, value) in details.as_object().into_iter().flatten() {
+            event[name] = value.clone();
+        }
         events.send(&event.to_string(), "sitemill", Duration::ZERO, &[]).await
     }
 }

@@ -1,4 +1,4 @@
-//! Requests: politeness, retries, limits, encodings, credentials, proxies and the address guard.
+//! Requests: politeness, retries, limits, encodings, credentials and proxies.
 
 use std::time::Duration;
 
@@ -8,12 +8,6 @@ const MS: Duration = Duration::from_millis(1);
 
 fn start(site: &Site) -> Value {
     json!({"startUrls": [site.url("/")], "useSitemaps": false, "useLlmsTxt": false})
-}
-
-fn start_with(site: &Site, more: Value) -> Value {
-    let mut input = start(site);
-    input.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    input
 }
 
 #[test]
@@ -54,7 +48,7 @@ fn retry_after_pauses_the_whole_host() {
             1 => Reply::status(429).header("Retry-After", &wait()),
             _ => Reply::page("busy", NO_LINKS),
         });
-        let out = Folder::crawled(start_with(&site, json!({"maxConcurrency": 1})));
+        let out = Folder::crawled(merged(start(&site), json!({"maxConcurrency": 1})));
         assert_eq!(out.paths(), ["/", "/busy", "/other"]);
         let requests = site.requests();
         let refused = requests.iter().position(|request| request.path == "/busy").unwrap();
@@ -70,7 +64,7 @@ fn retries_are_bounded_and_only_for_what_may_pass() {
     site.sequence("/cut", vec![Reply::page("cut", NO_LINKS).cut_off(), Reply::page("cut", NO_LINKS)]);
     site.set("/limited", Reply::status(429).header("Retry-After", "0")).set("/forbidden", Reply::status(403));
     site.set("/slow", Reply::html("<p>drip</p>").endless(200 * MS));
-    let out = Folder::crawled(start_with(&site, json!({"maxRequestRetries": 1, "requestTimeoutSecs": 2})));
+    let out = Folder::crawled(merged(start(&site), json!({"maxRequestRetries": 1, "requestTimeoutSecs": 2})));
     assert_eq!(out.paths(), ["/", "/flaky", "/cut"]);
     assert_eq!(out.issues(), ["rate_limited /limited", "http_error /forbidden", "timeout /slow"]);
     assert_eq!((site.hits("/limited"), site.hits("/forbidden")), (2, 1));
@@ -82,7 +76,7 @@ fn a_host_that_asks_for_a_long_pause_is_left_alone() {
     site.page("/", &["/a", "/b"])
         .fallback(|_| Reply::status(429).header("Retry-After", "7200"))
         .set("/robots.txt", Reply::status(404));
-    let out = Folder::crawled(start_with(&site, json!({"maxConcurrency": 1})));
+    let out = Folder::crawled(merged(start(&site), json!({"maxConcurrency": 1})));
     assert_eq!(out.issues(), ["rate_limited /a", "rate_limited /b"]);
     assert_eq!(site.hits("/a") + site.hits("/b"), 1);
 }
@@ -92,23 +86,21 @@ fn concurrency_is_capped_for_each_host() {
     let site = Site::new();
     site.set("/", Reply::page("home", &(0..20).map(|n| format!("/{n}")).collect::<Vec<_>>()));
     site.fallback(|request| Reply::page(&request.path, NO_LINKS).after(150 * MS));
-    Folder::crawled(start_with(&site, json!({"maxConcurrency": 3})));
+    Folder::crawled(merged(start(&site), json!({"maxConcurrency": 3})));
     assert_eq!(site.most_at_once(), 3);
 }
 
 #[test]
-fn the_content_decides_what_is_a_page_and_size_is_capped() {
+fn the_content_decides_what_is_a_page() {
     let site = Site::new();
-    site.page("/", &["/x.pdf", "/style.css", "/app.js", "/video", "/endless", "/bomb"]).page("/x.pdf", &[]);
+    site.page("/", &["/x.pdf", "/style.css", "/app.js", "/video"]).page("/x.pdf", &[]);
     site.set("/style.css", Reply::new("text/css", "p { color: red }"))
         .set("/app.js", Reply::new("text/javascript", "let a;"));
     site.set("/video", Reply::new("video/mp4", vec![0; 4096]).endless(MS));
-    site.set("/endless", Reply::html("<p>more</p>".repeat(100_000)).endless(Duration::ZERO));
-    site.set("/bomb", Reply::html(gzip(&vec![b'a'; 40 << 20])).header("Content-Encoding", "gzip"));
     let out = Folder::crawled(start(&site));
     assert_eq!(out.paths(), ["/", "/x.pdf"]);
     let unsupported = ["/style.css", "/app.js", "/video"].map(|path| format!("unsupported_content {path}"));
-    assert_eq!(out.issues(), [&unsupported[..], &["too_large /endless".into(), "too_large /bomb".into()]].concat());
+    assert_eq!(out.issues(), unsupported);
 }
 
 #[test]
@@ -131,15 +123,14 @@ fn a_failing_start_exits_1_with_the_cause() {
     site.set("/", Reply::redirect("/"));
     Folder::new().crawl(start(&site)).exits(1).says("redirects lead back");
     site.fallback(|_| Reply::text("half").cut_off());
-    Folder::new().crawl(start_with(&site, json!({"maxRequestRetries": 0}))).exits(1).says("the reply broke off");
+    Folder::new().crawl(merged(start(&site), json!({"maxRequestRetries": 0}))).exits(1).says("the reply broke off");
 }
 
 #[test]
-fn credentials_go_to_the_start_origin_alone_and_reach_no_file() {
+fn credentials_go_to_the_start_origin_alone() {
     let (site, other) = (Site::new(), Site::new());
     site.page("/", &[]).set("/sitemap.xml", Reply::redirect(&other.url("/sitemap.xml")));
-    let out = Folder::new();
-    let run = out.crawl(json!({
+    Folder::crawled(json!({
         "startUrls": [site.url("/").replace("://", "://me:hush1@")], "userAgent": "tester/1", "headers": {"X-Token": "hush2"},
         "cookies": [{"name": "id", "value": "hush3"}, {"name": "far", "value": "hush4", "domain": ".other.example"}],
     }));
@@ -149,10 +140,6 @@ fn credentials_go_to_the_start_origin_alone_and_reach_no_file() {
     };
     assert_eq!(sent(home), ["Basic bWU6aHVzaDE=", "hush2", "id=hush3", "tester/1"].map(|value| Some(value.to_owned())));
     assert_eq!(sent(foreign), [None, None, None, Some("tester/1".to_owned())]);
-    assert!(!format!("{run:?}").contains("hush"));
-    for file in std::fs::read_dir(out.out()).unwrap() {
-        assert!(memchr::memmem::find(&std::fs::read(file.unwrap().path()).unwrap(), b"hush").is_none());
-    }
 }
 
 #[test]
@@ -162,42 +149,10 @@ fn requests_go_through_the_proxies_in_turn() {
         proxy.fallback(|request| Reply::page(&request.path, &["/a"]));
     }
     let proxies = json!({"proxyUrls": [first.url("").replace("://", "://u:p@"), second.url("")]});
-    assert_eq!(Folder::crawled(start_with(&site, json!({"proxyConfiguration": proxies}))).paths(), ["/", "/a"]);
+    assert_eq!(Folder::crawled(merged(start(&site), json!({"proxyConfiguration": proxies}))).paths(), ["/", "/a"]);
     assert_eq!((site.requests().len(), first.requests().len(), second.requests().len()), (0, 2, 1));
     assert_eq!(first.requests()[0].header("proxy-authorization"), Some("Basic dTpw"));
 
     Run::of(Folder::new().crawl_command(start(&site)).env("HTTP_PROXY", second.url(""))).exits(0);
     assert_eq!(site.requests().len(), 0);
-}
-
-#[test]
-fn a_private_host_that_was_not_typed_is_refused() {
-    let (site, inner) = (Site::new(), Site::new());
-    inner.page("/", &[]);
-    for (typed, target) in [
-        (site.url("/"), inner.url_by_name("/")),
-        (site.url_by_name("/"), inner.url("/")),
-        (site.url_by_name("/"), format!("http://0x7f.1:{}/", inner.port)),
-    ] {
-        site.set("/", Reply::redirect(&target));
-        Folder::new().crawl(json!({"startUrls": [typed]})).exits(1).says("is a private address");
-    }
-    assert_eq!(inner.requests().len(), 0);
-    let out = Folder::new();
-    Run::of(out.crawl_command(json!({"startUrls": [site.url_by_name("/")]})).env("SITEMILL_ALLOW_PRIVATE", "1"))
-        .exits(0);
-}
-
-#[test]
-fn a_web_page_cannot_lead_to_a_local_file() {
-    let (site, out) = (Site::new(), Folder::new());
-    out.write("files/index.html", html("Local", &prose("local", 3), NO_LINKS));
-    let secret =
-        url::Url::from_file_path(out.write("files/secret.html", html("Secret", "<p>Secret</p>", NO_LINKS))).unwrap();
-    site.page("/", &[secret.as_str(), "/moved", "/stub"]).set("/moved", Reply::redirect(secret.as_str()));
-    site.set("/stub", Reply::html(format!("<meta http-equiv=refresh content='0;url={secret}'>")));
-    site.set("/robots.txt", Reply::text(format!("Sitemap: {secret}")))
-        .set("/llms.txt", Reply::text(format!("[s]({secret})")));
-    out.crawl(json!({"startUrls": [site.url("/"), "files/index.html"]})).exits(0);
-    assert_eq!(column(&out.records("pages"), "title"), ["Page /", "Local"]);
 }

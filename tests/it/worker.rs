@@ -17,15 +17,22 @@ struct Cloud {
 
 impl Cloud {
     fn new(most_receipts: u32) -> Self {
+        Self::with_suffix(most_receipts, "")
+    }
+
+    /// The queues' names end in `suffix`, and `.fifo` makes them FIFO queues.
+    fn with_suffix(most_receipts: u32, suffix: &str) -> Self {
         let moto = Moto::start();
         let urls = moto.boto(&format!(
             "import json
 s3.create_bucket(Bucket='data')
-dead = sqs.create_queue(QueueName='dead')['QueueUrl']
+def create(name, **attributes):
+    kind = {{'FifoQueue': 'true'}} if name.endswith('.fifo') else {{}}
+    return sqs.create_queue(QueueName=name, Attributes=kind | attributes)['QueueUrl']
+dead = create('dead{suffix}')
 arn = sqs.get_queue_attributes(QueueUrl=dead, AttributeNames=['QueueArn'])['Attributes']['QueueArn']
 policy = json.dumps({{'deadLetterTargetArn': arn, 'maxReceiveCount': {most_receipts}}})
-jobs = sqs.create_queue(QueueName='jobs', Attributes={{'RedrivePolicy': policy}})['QueueUrl']
-print(jobs, dead, sqs.create_queue(QueueName='events')['QueueUrl'])"
+print(create('jobs{suffix}', RedrivePolicy=policy), dead, create('events{suffix}'))"
         ));
         let [jobs, dead, events] = urls.split_whitespace().map(str::to_owned).collect::<Vec<_>>().try_into().unwrap();
         Self { moto, folder: Folder::new(), jobs, dead, events }
@@ -127,9 +134,7 @@ fn input(site: &Site, number: usize) -> Value {
 }
 
 fn job(site: &Site, number: usize) -> Value {
-    let mut job = input(site, number);
-    job["s3Uri"] = json!(format!("s3://data/{number}"));
-    job
+    merged(input(site, number), json!({"s3Uri": format!("s3://data/{number}")}))
 }
 
 #[track_caller]
@@ -139,10 +144,6 @@ fn wait_until(condition: impl Fn() -> bool) {
         assert!(began.elapsed() < Duration::from_secs(300), "it never came to pass");
         std::thread::sleep(Duration::from_millis(10));
     }
-}
-
-fn signal(child: &Child, name: &str) {
-    assert!(Command::new("kill").args(["-s", name, &child.id().to_string()]).status().unwrap().success());
 }
 
 #[test]
@@ -226,7 +227,7 @@ fn another_worker_carries_on_from_the_checkpoint_after_sigterm_or_a_kill() {
             name == "TERM"
                 || cloud.moto.requests().iter().filter(|line| line.contains("PUT /data/0/.sitemill/state-")).count() > 2
         });
-        signal(&worker, name);
+        signal(worker.id(), name);
         worker.wait().unwrap();
         assert_eq!(cloud.log("stalled.log").contains("released"), name == "TERM");
         Run::of(&mut cloud.worker()).exits(0).says("Resuming");
@@ -239,10 +240,10 @@ fn another_worker_carries_on_from_the_checkpoint_after_sigterm_or_a_kill() {
 fn a_worker_that_wakes_after_losing_its_lease_writes_nothing() {
     let (cloud, site) = (Cloud::new(5), sites());
     let mut sleeper = stalled(&cloud, &site, Duration::from_secs(2));
-    signal(&sleeper, "STOP");
+    signal(sleeper.id(), "STOP");
     Run::of(&mut cloud.worker()).exits(0).says("done: 3 pages");
     let before = cloud.results(1)[0].read("pages.jsonl");
-    signal(&sleeper, "CONT");
+    signal(sleeper.id(), "CONT");
     sleeper.wait().unwrap();
     assert!(cloud.log("stalled.log").contains("another worker has taken the site over"));
     assert!(before.contains("Page second") && cloud.results(1)[0].read("pages.jsonl") == before);
@@ -253,11 +254,7 @@ fn a_worker_that_wakes_after_losing_its_lease_writes_nothing() {
 #[ignore = "needs moto"]
 fn secrets_stay_out_of_messages_and_dead_letters_can_be_sent_back() {
     let (cloud, site) = (Cloud::new(5), sites());
-    let with = |field: &str, value: Value| {
-        let mut job = job(&site, 0);
-        job[field] = value;
-        job
-    };
+    let with = |field: &str, value: Value| merged(job(&site, 0), json!({field: value}));
     cloud
         .submit(&[job(&site, 1), with("headers", json!({"X-Token": "hush"}))])
         .exits(2)
@@ -266,6 +263,8 @@ fn secrets_stay_out_of_messages_and_dead_letters_can_be_sent_back() {
     cloud.submit(&[with("startUrls", json!("https://me:hush@site.example/"))]).exits(2).says("a password may not");
     cloud.submit(&[input(&site, 0)]).exits(2).says("s3Uri");
     assert_eq!(cloud.drain(&cloud.jobs).len(), 0);
+    cloud.submit(&[with("header", json!({"X-Token": "hush"}))]).exits(0).says("warning");
+    assert!(!cloud.drain(&cloud.jobs)[0].to_string().contains("hush"));
 
     cloud.submit(&[with("headers", json!({"X-Token": "env:SITEMILL_SECRET_SITE"}))]).exits(0);
     cloud.send(&[json!({"version": 2}).to_string()]);
@@ -297,4 +296,24 @@ fn a_failure_that_may_pass_is_tried_again_as_often_as_the_queue_allows() {
         .says("failed for good")
         .says("is a private address");
     assert_eq!(site.hits("/3/"), 0);
+}
+
+#[test]
+#[ignore = "needs moto"]
+fn fifo_queues_serve_for_jobs_dead_letters_and_events() {
+    let (cloud, site) = (Cloud::with_suffix(5, ".fifo"), sites());
+    // A released job is sent anew with the same body, which must not be taken for a repeat.
+    let mut worker = stalled(&cloud, &site, Duration::from_secs(120));
+    signal(worker.id(), "TERM");
+    worker.wait().unwrap();
+    site.set("/1/", Reply::status(404));
+    cloud.submit(&[job(&site, 0), job(&site, 1)]).exits(0);
+    Run::of(&mut cloud.worker()).exits(0).says("Resuming").says("failed for good");
+    site.page("/1/", &[]);
+    Run::of(cloud.worker().arg("--redrive")).exits(0).says("Sent back: 1").says("done: 1 page");
+
+    let events = cloud.events();
+    let of_first_site = events.iter().filter(|event| event["s3Uri"] == "s3://data/0/");
+    assert_eq!(of_first_site.map(|event| &event["changes"]["added"]).collect::<Vec<_>>(), [3, 0]);
+    assert_eq!((events.len(), cloud.drain(&cloud.dead).len()), (4, 0));
 }

@@ -1,6 +1,8 @@
 //! Local Actor storage, in the layout that the Apify CLI and Crawlee read.
 
-use std::fs;
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -30,11 +32,47 @@ impl Local {
         self.root.join("datasets").join(dataset.name())
     }
 
+    /// Names each file that has been put in the store, a line each, so that the next run removes those and no others.
+    fn ledger(&self) -> PathBuf {
+        self.root.join("sitemill/store-holds")
+    }
+
+    /// Refuses a path that a symbolic link below the root would lead elsewhere.
+    fn check_way_to(&self, path: &Path) -> Result<()> {
+        match path.ancestors().take_while(|part| *part != self.root).find(|part| part.is_symlink()) {
+            Some(link) => Err(Error::Input(format!(
+                "{} is a symbolic link, which is not written through; remove it, or set APIFY_LOCAL_STORAGE_DIR",
+                link.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// A reader never sees half a file, not even after a kill.
-    fn place(&self, path: &Path, write: impl FnOnce(&Path) -> std::io::Result<()>) -> Result<()> {
-        let staging = self.root.join(".sitemill.new");
-        let placed = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| write(&staging));
-        placed.and_then(|()| fs::rename(&staging, path)).map_err(Error::writing(path))
+    fn place(&self, path: &Path, mut content: impl io::Read) -> Result<()> {
+        let (staging, folder) = (self.root.join(".sitemill.new"), path.parent().unwrap_or(&self.root));
+        self.check_way_to(folder)?;
+        let mut write = || {
+            fs::create_dir_all(folder)?;
+            // A killed run leaves one.
+            fs::remove_file(&staging).ok();
+            io::copy(&mut content, &mut File::create_new(&staging)?)?;
+            fs::rename(&staging, path)
+        };
+        write().map_err(Error::writing(path))
+    }
+
+    fn place_in_store(&self, name: &str, content: impl io::Read) -> Result<()> {
+        let ledger = self.ledger();
+        let noted = File::options().append(true).create(true).open(&ledger);
+        noted.and_then(|mut file| file.write_all(format!("{name}\n").as_bytes())).map_err(Error::writing(&ledger))?;
+        self.place(&self.store().join(name), content)
+    }
+
+    /// The files of a dataset's items, which are named by their numbers.
+    fn items(&self, dataset: Dataset) -> impl Iterator<Item = PathBuf> + use<> {
+        let is_number = |stem: &str| stem.parse::<u64>().is_ok();
+        files(&self.dataset(dataset)).filter(move |path| name(path).strip_suffix(".json").is_some_and(is_number))
     }
 }
 
@@ -58,47 +96,35 @@ impl Storage for Local {
         })
     }
 
-    fn work_folder(&self, job: &Job) -> PathBuf {
-        self.root.join("sitemill").join(job.folder_name())
+    fn work_folder(&self, job: &Job) -> Result<PathBuf> {
+        let folder = self.root.join("sitemill").join(job.folder_name());
+        self.check_way_to(&folder).map(|()| folder)
     }
 
     fn begin(&self, job: &Job, is_unfinished: bool) -> Result<()> {
+        let datasets = Dataset::ALL.map(|dataset| self.dataset(dataset));
+        datasets.iter().chain(&[self.store(), self.ledger()]).try_for_each(|path| self.check_way_to(path))?;
         // Another source, or other settings, may have filled the datasets since.
         let marker = self.root.join("sitemill/datasets-hold");
         let contents = format!("{} {:x} {:?}", job.source_id, job.fingerprints.build, job.output);
         if is_unfinished && fs::read_to_string(&marker).is_ok_and(|held| held == contents) {
             return Ok(());
         }
-        let items = Dataset::ALL.into_iter().flat_map(|dataset| files(&self.dataset(dataset)));
-        // The last run's summary says which records are ours.
-        let summary: Value = fs::read(self.store().join("OUTPUT.json"))
-            .ok()
-            .and_then(|json| serde_json::from_slice(&json).ok())
-            .unwrap_or_default();
-        let ours: Vec<String> = summary["files"]
-            .as_array()
-            .into_iter()
-            .flatten()
-            .filter_map(Value::as_str)
-            .map(|file| file.replace('/', "!"))
-            .collect();
-        let is_ours = |path: &PathBuf| {
-            let name = name(path).replace(".__metadata__.json", ".jsonl");
-            ours.iter().any(|ours| name == *ours || ours.ends_with('!') && name.starts_with(ours))
-        };
-        for path in items.chain(files(&self.store()).filter(is_ours)) {
+        let ledger = fs::read_to_string(self.ledger()).unwrap_or_default();
+        let ours: HashSet<&str> = ledger.lines().collect();
+        let records = files(&self.store()).filter(|path| ours.contains(name(path)));
+        for path in Dataset::ALL.into_iter().flat_map(|dataset| self.items(dataset)).chain(records) {
             fs::remove_file(&path).map_err(Error::writing(&path))?;
         }
-        for folder in Dataset::ALL.map(|dataset| self.dataset(dataset)) {
-            fs::create_dir_all(&folder).map_err(Error::writing(&folder))?;
+        for folder in &datasets {
+            fs::create_dir_all(folder).map_err(Error::writing(folder))?;
         }
-        self.place(&marker, |path| fs::write(path, contents))
+        self.place(&self.ledger(), io::empty())?;
+        self.place(&marker, contents.as_bytes())
     }
 
     async fn each_item(&self, dataset: Dataset, _: &[&str], mut take: impl FnMut(&Value)) -> Result<()> {
-        for path in
-            files(&self.dataset(dataset)).filter(|path| name(path).starts_with(|letter: char| letter.is_ascii_digit()))
-        {
+        for path in self.items(dataset) {
             take(&serde_json::from_slice(&fs::read(&path).map_err(Error::writing(&path))?).unwrap_or_default());
         }
         Ok(())
@@ -107,21 +133,19 @@ impl Storage for Local {
     async fn push(&self, dataset: Dataset, offset: usize, items: &[Vec<u8>]) -> Result<()> {
         let folder = self.dataset(dataset);
         let mut numbered = (offset + 1..).zip(items);
-        numbered.try_for_each(|(number, item)| {
-            self.place(&folder.join(format!("{number:09}.json")), |path| fs::write(path, item))
-        })
+        numbered.try_for_each(|(number, item)| self.place(&folder.join(format!("{number:09}.json")), item.as_slice()))
     }
 
     async fn put_file(&self, key: &str, source: &Path) -> Result<()> {
         // Crawlee works a record's file name out from its type, and gets these wrong unless it is told.
         if let Some((stem, extension @ ("jsonl" | "md"))) = key.rsplit_once('.') {
             let metadata = json!({"key": stem, "extension": extension, "contentType": content_type(key)}).to_string();
-            self.place(&self.store().join(format!("{stem}.__metadata__.json")), |path| fs::write(path, metadata))?;
+            self.place_in_store(&format!("{stem}.__metadata__.json"), metadata.as_bytes())?;
         }
-        self.place(&self.store().join(key), |path| fs::copy(source, path).map(drop))
+        self.place_in_store(key, File::open(source).map_err(Error::writing(source))?)
     }
 
     async fn put_text(&self, key: &str, text: &str) -> Result<()> {
-        self.place(&self.store().join(format!("{key}.txt")), |path| fs::write(path, text))
+        self.place(&self.store().join(format!("{key}.txt")), text.as_bytes())
     }
 }

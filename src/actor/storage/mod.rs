@@ -44,7 +44,7 @@ pub trait Storage {
     async fn input(&self) -> Result<Vec<u8>>;
 
     /// Where the crawl keeps its state and writes its exports.
-    fn work_folder(&self, job: &Job) -> PathBuf;
+    fn work_folder(&self, job: &Job) -> Result<PathBuf>;
 
     /// Drops what an earlier run left in this one's places, unless this one resumes it.
     fn begin(&self, _job: &Job, _is_unfinished: bool) -> Result<()> {

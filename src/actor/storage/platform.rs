@@ -90,8 +90,8 @@ impl Storage for Platform {
         Ok(self.api.record(&self.store, key).await?.unwrap_or_else(|| b"{}".to_vec()))
     }
 
-    fn work_folder(&self, _: &Job) -> PathBuf {
-        self.disk.path().to_owned()
+    fn work_folder(&self, _: &Job) -> Result<PathBuf> {
+        Ok(self.disk.path().to_owned())
     }
 
     async fn each_item(&self, dataset: Dataset, fields: &[&str], mut take: impl FnMut(&Value)) -> Result<()> {

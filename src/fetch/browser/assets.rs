@@ -8,11 +8,8 @@ use reqwest::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderMap, SET_COOKIE};
 use reqwest::{Method, StatusCode};
 use url::Url;
 
-use crate::fetch::{Failure, Http, header_text, retry};
+use crate::fetch::{Failure, Http, PageBody, header_text, retry};
 use crate::record::IssueType;
-
-/// As for a page.
-const MAX_BODY_BYTES: usize = 32 << 20;
 
 /// Several large applications' worth. When it is full the cache starts over, which keeps what is still in use.
 const MAX_CACHED_BYTES: usize = 48 << 20;
@@ -77,8 +74,8 @@ impl Assets {
         }
         let mut body = Vec::new();
         while let Some(piece) = response.chunk().await? {
-            if body.len() + piece.len() > MAX_BODY_BYTES {
-                let message = format!("a file that the page loads is over {} MB", MAX_BODY_BYTES >> 20);
+            if body.len() + piece.len() > PageBody::LIMIT {
+                let message = format!("a file that the page loads is over {} MB", PageBody::LIMIT >> 20);
                 return Err(Failure::new(IssueType::TooLarge, message));
             }
             body.extend_from_slice(&piece);

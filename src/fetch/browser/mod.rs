@@ -90,7 +90,7 @@ impl Browser {
     pub fn new(executable: PathBuf, http: Arc<Http>, job: &Job) -> Self {
         let settings = Settings {
             executable,
-            no_sandbox: job.environment.var("SITEMILL_NO_SANDBOX") == Some("1"),
+            no_sandbox: job.environment.is_on("SITEMILL_NO_SANDBOX"),
             user_agent: job.fetch.user_agent.clone(),
             wait_for_selector: job.fetch.wait_for_selector.clone(),
             timeout: job.fetch.timeout,

@@ -41,9 +41,9 @@
   }
   if (isBlank(text)) content = "none";
 
-  // These globals belong to our own world, and last as long as the document.
-  globalThis.scrolls ??= 0;
-  if (mayScroll && content !== "none" && scrolls < MAX_SCROLLS) {
+  // This lasts as long as the document. Its key is a symbol, since an element's id is a global in our world too.
+  const scrolled = (globalThis[Symbol.for("scrolled")] ??= { screens: 0, from: null });
+  if (mayScroll && content !== "none" && scrolled.screens < MAX_SCROLLS) {
     const scrollers = [document.scrollingElement];
     for (let at = document.elementFromPoint(innerWidth / 2, innerHeight / 2); at; at = at.parentElement) scrollers.push(at);
     const url = location.href;
@@ -53,9 +53,9 @@
       return scroller?.scrollTop !== top;
     });
     if (moved) {
-      scrolls += 1;
+      scrolled.screens += 1;
       // Some pages rewrite their address to name the part that is in view.
-      globalThis.urlBeforeScrolling ??= url;
+      scrolled.from ??= url;
     }
   }
 
@@ -66,7 +66,7 @@
     if (code < 48 || code > 57) hash = (Math.imul(hash, 31) + code) | 0;
   }
   return {
-    signature: `${hash} ${scrolls}`,
+    signature: `${hash} ${scrolled.screens}`,
     content,
     hasSelector: selector ? roots.some((root) => root.querySelector(selector) !== null) : null,
   };

@@ -10,7 +10,7 @@ use url::Url;
 use super::network::Network;
 use super::tab::Tab;
 use super::{Rendered, Settings, Trouble, failed};
-use crate::fetch::Failure;
+use crate::fetch::{Failure, PageBody};
 use crate::record::IssueType;
 
 const POLL: Duration = Duration::from_millis(100);
@@ -26,9 +26,6 @@ const PATIENCE: Duration = Duration::from_secs(6);
 
 /// How long a page that shows content is given to stop changing. A ticker never does.
 const RESTLESS: Duration = Duration::from_secs(10);
-
-/// As for a page that is downloaded.
-const MAX_HTML_CHARS: usize = 32 << 20;
 
 /// What `probe.js` sees.
 #[derive(Default, Deserialize, PartialEq)]
@@ -68,12 +65,12 @@ pub async fn load(tab: &mut Tab, url: &Url, network: &Network, settings: &Settin
     if let Some(failure) = network.failure().filter(|_| content == Content::None) {
         return Err(Trouble::Page(failure));
     }
-    let Snapshot { url, html } = tab.run(include_str!("snapshot.js"), MAX_HTML_CHARS.into()).await?;
+    let Snapshot { url, html } = tab.run(include_str!("snapshot.js"), PageBody::LIMIT.into()).await?;
     if !matches!(url.scheme(), "http" | "https") {
         return Err(Trouble::Page(failed(format!("the page's scripts left it for a {}: URL", url.scheme()))));
     }
     let too_large =
-        || Failure::new(IssueType::TooLarge, format!("the rendered page is over {} MB", MAX_HTML_CHARS >> 20));
+        || Failure::new(IssueType::TooLarge, format!("the rendered page is over {} MB", PageBody::LIMIT >> 20));
     Ok(Rendered { url, html: html.ok_or_else(|| Trouble::Page(too_large()))? })
 }
 

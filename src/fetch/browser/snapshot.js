@@ -48,5 +48,6 @@
       enter(openingTag(node), childrenOf(node), VOID.has(node.localName) ? "" : `</${node.localName}>`);
     }
   }
-  return { url: globalThis.urlBeforeScrolling ?? location.href, html: html.length > maxChars ? null : html.toWellFormed() };
+  const url = globalThis[Symbol.for("scrolled")]?.from ?? location.href;
+  return { url, html: html.length > maxChars ? null : html.toWellFormed() };
 }

@@ -25,13 +25,12 @@ fn apifys_validators_accept_every_schema() {
 #[test]
 #[ignore = "needs Apify's npm packages"]
 fn filled_defaults_clash_with_no_alias_and_secrets_are_decrypted() {
-    let (host, (site, mut input)) = (Platform::new(), site());
+    let (host, (site, input)) = (Platform::new(), site());
     let others = json!({
         "maxCrawlPages": 2, "makeRagReady": false, "respectRobotsTxtFile": false, "crawlerType": "cheerio", "chunkSize": 64,
         "headers": {"X-Token": "hush"}, "cookies": [{"name": "id", "value": "hush"}],
     });
-    input.as_object_mut().unwrap().extend(others.as_object().unwrap().clone());
-    let handed = check(&["input", &input.to_string()]);
+    let handed = check(&["input", &merged(input, others).to_string()]);
     assert!(!handed["input"].to_string().contains("hush"));
 
     host.run(&handed["input"]).exits(2).says("it is encrypted");

@@ -1,7 +1,7 @@
 //! `sitemill run`: one suite for local storage and the platform, and then what only one of them has.
 
 mod apify_tools;
-mod hosts;
+pub mod hosts;
 mod platform;
 pub mod platform_api;
 

@@ -73,7 +73,7 @@ fn a_selector_is_waited_for_up_to_the_deadline() {
 #[ignore = "needs Chromium"]
 fn lazy_content_is_scrolled_to() {
     let site = Site::new();
-    let script = "show(text + '<div style=height:5000px></div><p id=lazy>.</p><div style=height:5000px></div>');\
+    let script = "show(text + '<div id=scrolls style=height:5000px></div><p id=lazy>.</p><div style=height:5000px></div>');\
         new IntersectionObserver(([seen]) => { if (seen.isIntersecting) { lazy.textContent = 'Far below.'; \
         history.replaceState(null, '', '/page/2') } }).observe(lazy)";
     site.set("/", app("home", script));

@@ -7,7 +7,7 @@ use std::sync::Once;
 use std::time::Duration;
 
 use super::{app, assert_holds, input};
-use crate::support::{Folder, Reply, Run, Site, json, prose};
+use crate::support::{Folder, Reply, Run, Site, json, prose, signal};
 
 /// A crawl whose profiles lie in a folder of its own, by which its browser's processes are known.
 fn command(site: &Site, folder: &Folder) -> Command {
@@ -31,10 +31,6 @@ fn processes(profiles: &std::path::Path) -> Vec<(String, String)> {
     all.filter(|(_, line)| line.contains(profiles.to_str().unwrap())).collect()
 }
 
-fn signal(name: &str, process: &str) {
-    Command::new("sh").args(["-c", "kill -s $0 $1", name, process]).status().unwrap();
-}
-
 fn eventually(what: &str, is_so: impl Fn() -> bool) {
     let mut tries = (0..1200).inspect(|_| std::thread::sleep(Duration::from_millis(50)));
     assert!(tries.any(|_| is_so()), "{what}");
@@ -53,7 +49,7 @@ fn survives(name: &'static str, is_victim: fn(&str) -> bool) {
     let profiles = profiles(&folder);
     site.set("/", app("home", "fetch('/data').then(() => show(text))")).handle("/data", move |_| {
         first
-            .call_once(|| processes(&profiles).iter().filter(|it| is_victim(&it.1)).for_each(|it| signal(name, &it.0)));
+            .call_once(|| processes(&profiles).iter().filter(|it| is_victim(&it.1)).for_each(|it| signal(&it.0, name)));
         Reply::text("ok")
     });
     Run::of(&mut command(&site, &folder)).exits(0);
@@ -102,7 +98,7 @@ fn cut_short(name: &str, folder: &Folder) -> Option<i32> {
     let mut crawl = command(&site, folder).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     eventually("the page never ran", || site.hits("/data") > 0);
     assert_ne!(processes(&profiles(folder)), []);
-    signal(name, &crawl.id().to_string());
+    signal(crawl.id(), name);
     crawl.wait().unwrap().code()
 }
 

@@ -6,10 +6,10 @@ mod content;
 mod lifetime;
 mod requests;
 
-use crate::support::{Folder, Reply, Site, Value, json, prose};
+use crate::support::{Folder, Reply, Site, Value, json, merged, prose};
 
 /// An empty app shell that runs `script`, in which `show(html)` fills it and `text` is a paragraph about `topic`.
-fn app(topic: &str, script: &str) -> Reply {
+pub fn app(topic: &str, script: &str) -> Reply {
     Reply::html(format!(
         "<!doctype html><title>App</title><body><div id=app></div><script>\
          const app = document.querySelector('#app'), show = (html) => app.innerHTML = html, text = '<p>{}</p>';\
@@ -19,9 +19,7 @@ fn app(topic: &str, script: &str) -> Reply {
 }
 
 fn input(site: &Site, more: Value) -> Value {
-    let mut input = json!({ "startUrls": [site.url("/")], "useSitemaps": false, "useLlmsTxt": false });
-    input.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    input
+    merged(json!({ "startUrls": [site.url("/")], "useSitemaps": false, "useLlmsTxt": false }), more)
 }
 
 fn crawl(site: &Site) -> Folder {

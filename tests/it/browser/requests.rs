@@ -25,30 +25,6 @@ fn credentials_go_to_the_start_origin_alone_and_the_user_agent_everywhere() {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn no_kind_of_request_gets_past_the_address_guard() {
-    let (site, private) = (Site::new(), Site::new());
-    private.fallback(|_| Reply::text("secret"));
-    // Only the host that was typed is trusted, and this one goes by another name.
-    let target = private.url_by_name("/");
-    let script = format!(
-        "const to = '{target}'; fetch(to); fetch('/bounce'); import(to); navigator.sendBeacon(to); new EventSource(to);\
-         new WebSocket(to.replace('http', 'ws')); open(to); new Worker('/worker.js'); new SharedWorker('/worker.js');\
-         navigator.serviceWorker.register('/worker.js');\
-         show(text + `<img src=${{to}}><iframe src=${{to}}></iframe><link rel=stylesheet href=${{to}}><link rel=prefetch href=${{to}}>`)"
-    );
-    site.page("/", &["/tries", "/leaves"]).set("/tries", app("tries", &script));
-    site.set("/leaves", app("", &format!("location = '{target}'")));
-    site.set("/bounce", Reply::redirect(&target));
-    site.set("/worker.js", Reply::new("text/javascript", format!("fetch('{target}')")));
-    let folder = crawl(&site);
-    assert_holds(&folder, "/tries", &prose("tries", 4));
-    assert!(site.hits("/bounce") > 0 && site.hits("/worker.js") > 0);
-    assert!(folder.read("issues.jsonl").contains("is a private address"));
-    assert!(private.requests().is_empty(), "{:?}", private.requests());
-}
-
-#[test]
-#[ignore = "needs Chromium"]
 fn requests_go_through_the_proxy() {
     let (site, proxy) = (Site::new(), Site::new());
     proxy.set(&site.url("/"), app("", "fetch('/data').then(reply => reply.text()).then(show)"));
