@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::search::{Matching, Sources, WithQdrant, blocking, one_line};
+use super::search::{Matching, Sources, WithQdrant, harmless_json, one_line};
 use super::terminal::{Terminal, harmless};
 use super::{Exit, stdout_error};
 use crate::crawl::Control;
@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::index::ask::{Answer, Chat};
 use crate::index::search::Searcher;
 use crate::input::Api;
+use crate::pool::blocking;
 
 const EXAMPLES: &str = "Examples:
   sitemill ask \"How do I rotate a key?\"
@@ -65,7 +66,7 @@ pub async fn run(arguments: Arguments) -> Result<Exit> {
     let answer = answer.await;
     terminal.clear();
     let answer = answer?;
-    let text = if json { serde_json::json!(answer).to_string() } else { as_text(&answer) };
+    let text = if json { harmless_json(&serde_json::json!(answer)) } else { as_text(&answer) };
     writeln!(std::io::stdout(), "{text}").map_err(stdout_error)?;
     Ok(if answer.answered { Exit::Finished } else { Exit::Failed })
 }

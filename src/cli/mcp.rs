@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::search::{FoldersOnly, Sources, blocking};
+use super::search::{FoldersOnly, Sources};
 use super::{Exit, terminal};
 use crate::crawl::{Control, Observer};
 use crate::error::Result;
 use crate::index::search::Searcher;
+use crate::pool::blocking;
 
 const EXAMPLES: &str = "Examples:
   sitemill mcp --out /home/me/out

@@ -44,7 +44,7 @@ struct ForSync;
 impl Selection for ForSync {
     fn takes(field: &Field) -> bool {
         matches!(field.stage, Stage::Index | Stage::Dataset)
-            || ["sourceId", "allowMassRemoval", "maxRequestRetries"].contains(&field.name)
+            || ["sourceId", "allowMassRemoval", "maxRequestRetries", "chunkSize", "chunkOverlap"].contains(&field.name)
     }
 }
 

@@ -4,8 +4,8 @@
 
 pub mod ask;
 pub mod embed;
-#[cfg(feature = "local-models")]
-pub mod local;
+#[cfg_attr(not(feature = "local-models"), path = "local_absent.rs")]
+mod local;
 mod qdrant;
 pub mod search;
 mod service;

@@ -7,7 +7,11 @@ use crate::error::{Error, Result};
 
 pub fn tools() -> Vec<Tool> {
     let text = |description: &str| json!({"type": "string", "description": description});
-    let number = |description: &str, default: u64, minimum: u64, maximum: u64| json!({"type": "integer", "description": description, "default": default, "minimum": minimum, "maximum": maximum});
+    let number = |description: &str, default: u64, least: u64, most: u64| {
+        let mut schema = json!({"type": "integer", "default": default, "minimum": least, "maximum": most});
+        schema["description"] = description.into();
+        schema
+    };
     let searching = |hits: u64, more: Vec<(&'static str, Value)>| {
         let common = [
             ("query", text("A question, keywords or an identifier")),
@@ -24,7 +28,7 @@ pub fn tools() -> Vec<Tool> {
             "Find the passages that best match a query, by keywords and by meaning. Each comes as Markdown, with a link.",
             searching(
                 5,
-                vec![("per_page", number("The most hits from one page", 1, 1, 50)), ("content_type", file_type())],
+                vec![("per_page", number("The most hits from one page", 1, 1, 50)), ("file_type", file_type())],
             ),
         ),
         tool(

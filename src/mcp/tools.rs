@@ -51,13 +51,13 @@ impl Tools {
     }
 
     fn search(&mut self, arguments: &Arguments) -> Result<Value> {
-        let query = query(arguments, arguments.number("per_page"), arguments.text("content_type"))?;
+        let query = query(arguments, arguments.number("per_page"))?;
         Ok(json!({"hits": Vec::from_iter(self.searcher.search(&query)?.iter().map(passage))}))
     }
 
     /// Folders, and the pages in each, are in the order of their best hit.
     fn hierarchy_search(&mut self, arguments: &Arguments) -> Result<Value> {
-        let query = query(arguments, SECTIONS_PER_PAGE, None)?;
+        let query = query(arguments, SECTIONS_PER_PAGE)?;
         let hits = self.searcher.search(&query)?;
         let section = |hit: &Hit| {
             let excerpt = Excerpt::of(hit.field("text"), &query.text).render(str::to_owned, str::to_owned);
@@ -67,12 +67,15 @@ impl Tools {
             let title = hits[0].field("pageTitle");
             json!({"url": url, "title": title, "sections": Vec::from_iter(hits.into_iter().map(section))})
         };
-        let folder = |(url, hits): (&str, Vec<&Hit>)| json!({"url": url, "pages": Vec::from_iter(grouped(hits, |url| url).into_iter().map(page))});
+        let folder = |(url, hits): (&str, Vec<&Hit>)| {
+            let pages = Vec::from_iter(grouped(hits, |url| url).into_iter().map(page));
+            json!({"url": url, "pages": pages})
+        };
         Ok(json!({"folders": Vec::from_iter(grouped(hits.iter().collect(), folder_of).into_iter().map(folder))}))
     }
 
     fn attachment_search(&mut self, arguments: &Arguments) -> Result<Value> {
-        let query = query(arguments, 1, arguments.text("file_type"))?;
+        let query = query(arguments, 1)?;
         let mut documents = Vec::new();
         for hit in self.searcher.search(&Query { filter: query.filter.clone().only_documents(), ..query })? {
             let (content_type, referrer) = self.searcher.describe_document(hit.field("url"))?;
@@ -90,12 +93,12 @@ impl Tools {
     }
 }
 
-fn query(arguments: &Arguments, per_page: usize, content_type: Option<&str>) -> Result<Query> {
+fn query(arguments: &Arguments, per_page: usize) -> Result<Query> {
     Ok(Query {
         text: arguments.text("query").unwrap_or_default().to_owned(),
         mode: Mode::Hybrid,
         limit: arguments.number("limit"),
-        filter: Filter::new(arguments.text("url_prefix"), arguments.text("language"), content_type)?,
+        filter: Filter::new(arguments.text("url_prefix"), arguments.text("language"), arguments.text("file_type"))?,
         per_page,
     })
 }

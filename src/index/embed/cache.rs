@@ -11,6 +11,9 @@ use crate::state::{State, TextKey};
 
 const CHECKED: &str = "checked embedder";
 
+/// No model that works refuses this.
+const TRIAL_TEXT: &str = "sitemill";
+
 /// The document vectors of `texts`, from the state or else from the embedder. New vectors are stored, and
 /// last from the caller's next checkpoint. `model` is [`EmbedderOptions::id`].
 pub fn embed_cached(
@@ -30,20 +33,32 @@ pub fn embed_cached(
         }
     }
     let (missing_keys, missing_texts): (Vec<TextKey>, Vec<&str>) = missing.into_iter().unzip();
-    for (key, outcome) in missing_keys.into_iter().zip(embedder.embed(&missing_texts, Role::Document)?) {
+    let fresh = embedder.embed(&missing_texts, Role::Document)?;
+    // Some servers answer a spent budget or a revoked key as they do a bad text.
+    if !fresh.is_empty()
+        && fresh.iter().all(Result::is_err)
+        && let Err(Refusal(why)) = embedder.embed(&[TRIAL_TEXT], Role::Document)?.remove(0)
+    {
+        return Err(Error::Service(format!("{model} refuses every text ({why}); check the key and the account")));
+    }
+    for (key, outcome) in missing_keys.into_iter().zip(fresh) {
         if let Ok(vector) = &outcome {
             if vector.len() != dimension {
                 // The next run then starts by asking the model.
                 state.set_setting(CHECKED, &None::<()>)?;
                 state.checkpoint()?;
-                let problem = format!("{model} gave {dimension} dimensions before and gives {} now", vector.len());
-                return Err(Error::Service(format!("{problem}; check which model the server runs")));
+                return Err(changed_dimension(model, dimension, vector.len()));
             }
             state.save_vector(model, key, vector)?;
         }
         outcomes.insert(key, Some(outcome));
     }
     Ok(keys.iter().map(|key| outcomes[key].clone().expect("an embedder answers for each text")).collect())
+}
+
+pub fn changed_dimension(model: &str, before: usize, now: usize) -> Error {
+    let problem = format!("{model} gave {before} dimensions before and gives {now} now");
+    Error::Service(format!("{problem}; check which model the server runs"))
 }
 
 /// The model's dimension, if these very settings have worked before.
@@ -57,7 +72,7 @@ pub fn known_dimension(state: &State, options: &EmbedderOptions) -> Result<Optio
 /// Embeds one word, which tries the address, the key and the model, and tells the dimension.
 pub fn probe_dimension(state: &State, options: &EmbedderOptions, embedder: &dyn Embedder) -> Result<usize> {
     let bad = |problem: String| Error::field("embeddingsConfig", format!("{} {problem}", options.model));
-    let outcome = embedder.embed(&["sitemill"], Role::Document)?.remove(0);
+    let outcome = embedder.embed(&[TRIAL_TEXT], Role::Document)?.remove(0);
     let dimension = outcome.map_err(|Refusal(why)| bad(format!("was refused ({why}); check the settings")))?.len();
     if let Some(asked) = options.dimensions.filter(|asked| *asked != dimension) {
         return Err(bad(format!("gives {dimension} dimensions, not {asked}; leave dimensions out")));

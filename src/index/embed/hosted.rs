@@ -89,7 +89,7 @@ impl Hosted {
     }
 
     fn request(&self, batch: &[Window<'_>], role: Role) -> Result<Result<Vec<Vector>, Refusal>> {
-        let prefix = self.options.prefix(role).unwrap_or_default();
+        let prefix = role.prefix(&self.options).unwrap_or_default();
         let texts = batch.iter().map(|window| format!("{prefix}{}", window.text)).collect();
         let reply = match self.api {
             Api::OpenAI => self.ask_openai(texts)?,
@@ -153,7 +153,7 @@ impl Hosted {
 
 impl Embedder for Hosted {
     fn embed(&self, texts: &[&str], role: Role) -> Result<Vec<Outcome>> {
-        let prefix = count_tokens(self.options.prefix(role).unwrap_or_default());
+        let prefix = count_tokens(role.prefix(&self.options).unwrap_or_default());
         let room = self.window.saturating_sub(prefix).max(self.window / 2);
         let by_text: Vec<Vec<Window<'_>>> = texts.iter().map(|text| windows(text, room)).collect();
         let mut rest = &by_text.concat()[..];

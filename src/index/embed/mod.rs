@@ -5,9 +5,10 @@ mod fake;
 mod hosted;
 mod lazy;
 
-pub use cache::{embed_cached, known_dimension, probe_dimension};
+pub use cache::{changed_dimension, embed_cached, known_dimension, probe_dimension};
 pub use lazy::Lazy;
 
+use super::local::LocalEmbedder;
 pub use super::service::Refusal;
 use crate::crawl::Control;
 use crate::error::Result;
@@ -23,6 +24,13 @@ pub enum Role {
     Query,
 }
 
+impl Role {
+    /// What the user wants put before each such text.
+    pub(super) fn prefix(self, options: &EmbedderOptions) -> Option<&str> {
+        if self == Self::Query { &options.query_prefix } else { &options.document_prefix }.as_deref()
+    }
+}
+
 pub trait Embedder: Send + Sync {
     /// One outcome for each text, in order. A text of any length is taken: a long one is embedded window by window,
     /// and the vectors are pooled. An error means that the model cannot be used now.
@@ -36,13 +44,7 @@ pub fn open(options: &EmbedderOptions, environment: &Environment, control: &Cont
         Provider::Hosted(api, endpoint) => {
             Box::new(hosted::Hosted::new(*api, endpoint, options, environment, control)?)
         }
-        #[cfg(feature = "local-models")]
-        Provider::Local(model) => Box::new(super::local::LocalEmbedder::open(model, options, environment, control)?),
-        #[cfg(not(feature = "local-models"))]
-        Provider::Local(_) => {
-            let problem = "this build lacks the local-models feature; use OpenAI or Cohere";
-            return Err(crate::error::Error::field("embeddingsProvider", problem));
-        }
+        Provider::Local(model) => Box::new(LocalEmbedder::open(model, options, environment, control)?),
     })
 }
 

@@ -56,9 +56,9 @@ impl LocalEmbedder {
         let folder = hub::locate(model, environment, control)?;
         let settings: Settings = read_optional_json(&folder.join(WINDOW_FILE))?;
         let Prompts { prompts } = read_optional_json(&folder.join(PROMPTS_FILE))?;
-        let prefix = |role, names: &[&str]| {
+        let prefix = |role: Role, names: &[&str]| {
             let own = names.iter().find_map(|name| prompts.get(*name).filter(|prompt| !prompt.is_empty()));
-            options.prefix(role).or(own.map(String::as_str)).unwrap_or_default().to_owned()
+            role.prefix(options).or(own.map(String::as_str)).unwrap_or_default().to_owned()
         };
         let pooling = pooling(&folder)?;
         let (encoder, tokens) = rayon::join(|| Encoder::load(&folder), || Tokens::load(&folder));

@@ -27,6 +27,8 @@ pub mod field {
     pub const HASH: &str = "payloadHash";
     /// For a dataset's points alone, in Unix seconds.
     pub const SEEN: &str = "last_seen_at";
+
+    pub const ALL: [&str; 5] = [SOURCE, ITEM, MODEL, HASH, SEEN];
 }
 
 /// Far below Qdrant's limit of 32 MiB on a request, and within the 4 MiB that gRPC proxies keep to.
@@ -63,7 +65,7 @@ impl Point {
 impl Collection {
     /// Every point of `source`.
     pub fn held(&self, source: &str) -> Result<HashMap<Uuid, Held>> {
-        let paths = [field::SOURCE, field::ITEM, field::MODEL, field::HASH, field::SEEN].map(path);
+        let paths = field::ALL.map(path);
         let mut request = ScrollPoints {
             collection_name: self.options.collection.clone(),
             filter: self.is_filterable.then(|| Filter::must([equals(field::SOURCE, source)])),

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::filter::Filter;
 use super::keywords;
@@ -35,7 +36,6 @@ pub struct Listed {
 pub struct Crawl {
     pub folder: PathBuf,
     pub state: State,
-    pub source_id: Option<String>,
     pub model: Option<Model>,
     /// By row.
     pub chunks: HashMap<i64, Listed>,
@@ -44,6 +44,7 @@ pub struct Crawl {
     pub referrers: OnceCell<HashMap<String, i64>>,
     pages: OnceCell<Vec<PageTraits>>,
     file: Option<FileIdentity>,
+    unshared_since: Option<SystemTime>,
     version: Option<i64>,
     has_temporary_keywords: bool,
 }
@@ -53,8 +54,8 @@ impl Crawl {
         Ok(Self {
             file: file_identity(folder),
             state: State::open_to_search(folder)?,
+            unshared_since: unshared_since(folder),
             folder: folder.to_owned(),
-            source_id: None,
             model: None,
             chunks: HashMap::new(),
             matrix: None,
@@ -65,9 +66,9 @@ impl Crawl {
         })
     }
 
-    /// Whether the folder has been given another state file, which this connection would never see.
-    pub fn is_replaced(&self) -> bool {
-        self.file != file_identity(&self.folder)
+    /// Whether the folder has changed in a way that this connection would never see.
+    pub fn is_outdated(&self) -> bool {
+        (self.file, self.unshared_since) != (file_identity(&self.folder), unshared_since(&self.folder))
     }
 
     /// Holds the latest checkpoint in view, with every chunk in a keyword table. Says whether anything changed.
@@ -90,7 +91,7 @@ impl Crawl {
             keywords::update(&self.state, KeywordTable::Temporary, &missing, report)?;
         }
         self.has_temporary_keywords = !missing.is_empty();
-        (self.source_id, self.model) = (self.state.setting("source")?, Model::of(&self.state)?);
+        self.model = Model::of(&self.state)?;
         (self.matrix, self.pages, self.referrers) = Default::default();
         self.version = Some(version);
         Ok(true)
@@ -147,4 +148,11 @@ fn file_identity(folder: &Path) -> Option<FileIdentity> {
     #[cfg(not(unix))]
     let identity = |_: Metadata| 0;
     folder.join(STATE_FILE).metadata().ok().map(identity)
+}
+
+/// When the state was last written, if SQLite's shared index is not beside it. A reader that may not make that file
+/// takes the state for unchanging, though another user, or the host of a read-only mount, may refresh it.
+fn unshared_since(folder: &Path) -> Option<SystemTime> {
+    let is_shared = folder.join(format!("{STATE_FILE}-shm")).is_file();
+    folder.join(STATE_FILE).metadata().and_then(|file| file.modified()).ok().filter(|_| !is_shared)
 }

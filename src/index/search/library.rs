@@ -50,11 +50,15 @@ impl Library {
         let mut open: HashMap<_, _> = self.crawls.drain(..).map(|crawl| (crawl.folder.clone(), crawl)).collect();
         let (earlier, mut is_changed, mut failures) = (open.len(), false, Vec::new());
         for folder in &folders {
-            let crawl = open.remove(folder).filter(|crawl| !crawl.is_replaced());
+            let crawl = open.remove(folder).filter(|crawl| !crawl.is_outdated());
             let crawl = crawl.map_or_else(|| Crawl::open(folder), Ok);
-            match crawl.and_then(|mut crawl| Ok((crawl.catch_up(&self.control)?, crawl))) {
-                Ok((_, crawl)) if self.job.source_id.is_some() && crawl.source_id != self.job.source_id => {}
-                Ok((has_changed, crawl)) => {
+            let if_wanted = |mut crawl: Crawl| {
+                let is_wanted = self.job.source_id.is_none() || crawl.state.setting("source")? == self.job.source_id;
+                is_wanted.then(|| Ok((crawl.catch_up(&self.control)?, crawl))).transpose()
+            };
+            match crawl.and_then(if_wanted) {
+                Ok(None) => {}
+                Ok(Some((has_changed, crawl))) => {
                     is_changed |= has_changed;
                     self.crawls.push(crawl);
                 }
@@ -175,10 +179,7 @@ pub fn embed_query(embedder: &dyn Embedder, query: &str, model: Option<&Model>) 
     let refused = |Refusal(why)| Error::Service(format!("the model refused the query ({why}); try other words"));
     let vector = embedder.embed(&[query], Role::Query)?.remove(0).map_err(refused)?;
     match model.filter(|model| model.dimension != vector.len()) {
-        Some(Model { id, dimension, .. }) => {
-            let problem = format!("{id} gave {dimension} dimensions before and gives {} now", vector.len());
-            Err(Error::Service(format!("{problem}; check which model the server runs")))
-        }
+        Some(model) => Err(embed::changed_dimension(&model.id, model.dimension, vector.len())),
         None => Ok(vector),
     }
 }

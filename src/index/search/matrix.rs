@@ -53,7 +53,7 @@ impl Matrix {
         let mut blocks = Vec::new();
         for (id, labels) in state.matrix_labels()? {
             let pages = labels.iter().map(|label| {
-                let chunk = chunks.get_mut(&label.row).filter(|_| label.scale > 0.0)?;
+                let chunk = chunks.get_mut(&label.row)?;
                 chunk.has_vector = true;
                 Some(chunk.page)
             });

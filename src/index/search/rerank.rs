@@ -6,12 +6,12 @@ use serde_json::json;
 use super::Hit;
 use crate::crawl::Control;
 use crate::error::{Error, Result};
+use crate::index::local;
 use crate::index::service::{Refusal, Service};
 use crate::input::{Environment, RerankerOptions};
 
 pub enum Reranker {
-    #[cfg(feature = "local-models")]
-    Local(Box<crate::index::local::Reranker>),
+    Local(Box<local::Reranker>),
     Cohere(Box<Service>, String),
 }
 
@@ -21,15 +21,7 @@ impl Reranker {
             RerankerOptions::Cohere(endpoint, model) => {
                 Self::Cohere(Box::new(Service::new(endpoint, environment, control)?), model.clone())
             }
-            #[cfg(feature = "local-models")]
-            RerankerOptions::Local(model) => {
-                Self::Local(Box::new(crate::index::local::Reranker::open(model, environment, control)?))
-            }
-            #[cfg(not(feature = "local-models"))]
-            RerankerOptions::Local(model) => {
-                let problem = format!("this build lacks the local-models feature that {model:?} needs; use cohere");
-                return Err(Error::field("--rerank", problem));
-            }
+            RerankerOptions::Local(model) => Self::Local(Box::new(local::Reranker::open(model, environment, control)?)),
         })
     }
 
@@ -38,7 +30,6 @@ impl Reranker {
         let passages: Vec<&str> = hits.iter().map(|hit| hit.field("embeddingText")).collect();
         let scores = match self {
             _ if passages.is_empty() => Vec::new(),
-            #[cfg(feature = "local-models")]
             Self::Local(model) => {
                 model.score(query, &passages)?.into_iter().map(|logit| 1.0 / (1.0 + (-logit).exp())).collect()
             }

@@ -72,8 +72,7 @@ impl<'a> Upkeep<'a> {
             outcome => outcome.err().map(|error| format!("some chunks have no vector yet: {error}")),
         };
         state.checkpoint()?;
-        let labels = state.matrix_labels()?.into_iter().flat_map(|(_, labels)| labels);
-        labels.for_each(|label| *(if label.scale > 0.0 { &mut summary.vectors } else { &mut summary.refused }) += 1);
+        summary.vectors = state.matrix_labels()?.iter().map(|(_, labels)| labels.len()).sum();
         Ok(Some((summary, failure)))
     }
 
@@ -134,8 +133,13 @@ impl<'a> Upkeep<'a> {
             }
             let outcomes = embed_cached(self.state, &embedder, (&options.id, dimension), &texts)?;
             for ((&row, text), outcome) in step_rows.iter().zip(keys).zip(outcomes) {
-                summary.embedded += usize::from(outcome.is_ok() && uncached.remove(&text));
-                let (numbers, scale) = outcome.map_or_else(|_| (vec![0; dimension], 0.0), |vector| quantize(&vector));
+                // A chunk that is refused gets no row, and so is tried again by the next run.
+                let Ok(vector) = outcome else {
+                    summary.refused += 1;
+                    continue;
+                };
+                summary.embedded += usize::from(uncached.remove(&text));
+                let (numbers, scale) = quantize(&vector);
                 writer.add(Label { row, scale, text }, &numbers)?;
             }
             self.state.checkpoint()?;

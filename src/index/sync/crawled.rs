@@ -1,6 +1,6 @@
 //! A crawl as a source of points: its live chunks, and what it knows of the pages that it lacks.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 use serde_json::{Map, json};
@@ -8,7 +8,7 @@ use serde_json::{Map, json};
 use super::{Absence, Source, Wanted};
 use crate::error::Result;
 use crate::record::{ChunkContent, IssueType, Metadata};
-use crate::state::{State, blob};
+use crate::state::{Alias, State, blob};
 
 pub struct Crawled<'a> {
     state: &'a State,
@@ -23,19 +23,26 @@ impl<'a> Crawled<'a> {
     pub fn read(state: &'a State, walk: u32) -> Result<Self> {
         let (mut known, mut otherwise) = (HashMap::new(), Absence::Gone);
         state.each_issue(|key, issue| {
-            // A page that could not be read may also be the only way to others.
-            let is_hidden = issue.kind.hides_page() || issue.kind == IssueType::PageLimit;
+            // What could not be read, or lay past a limit, may also be the only way to other pages.
+            let is_hidden = issue.kind.hides_page()
+                || matches!(issue.kind, IssueType::PageLimit | IssueType::DepthLimit | IssueType::SitemapError);
             otherwise = if is_hidden { Absence::Unseen } else { otherwise };
             known.insert(key.to_owned(), if is_hidden { Absence::Unseen } else { Absence::Gone });
             Ok(())
         })?;
-        known.extend(state.aliases()?.into_iter().map(|alias| (alias.key, Absence::Gone)));
-        known.extend(state.removed_pages()?.into_iter().map(|key| (key, Absence::Removed)));
         // A page that is there and wants no points has become a copy, or has no chunks.
+        let mut pages = HashSet::new();
         state.each_page(walk, |page| {
-            known.insert(page.place.normalized_url, Absence::Gone);
+            pages.insert(page.place.normalized_url);
             Ok(())
         })?;
+        // A redirect to a login or to an error says nothing of the page that was there.
+        for Alias { key, target_key, .. } in state.aliases()? {
+            let of_target = known.get(&target_key).copied().unwrap_or(otherwise);
+            known.insert(key, if pages.contains(&target_key) { Absence::Gone } else { of_target });
+        }
+        known.extend(state.removed_pages()?.into_iter().map(|key| (key, Absence::Removed)));
+        known.extend(pages.into_iter().map(|key| (key, Absence::Gone)));
         Ok(Self { state, walk, known, otherwise })
     }
 }
@@ -84,9 +91,8 @@ impl Source for Crawled<'_> {
         })
     }
 
-    fn absence(&self, item: &str, seen_at: Option<i64>) -> Absence {
-        // Only a dataset's points are marked with a time, and they are not a crawl's to delete.
-        seen_at.map_or(self.known.get(item).copied().unwrap_or(self.otherwise), |_| Absence::Kept)
+    fn absence(&self, item: &str, _: Option<i64>) -> Absence {
+        self.known.get(item).copied().unwrap_or(self.otherwise)
     }
 
     fn seen_at(&self) -> Option<i64> {

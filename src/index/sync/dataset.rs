@@ -12,6 +12,7 @@ use uuid::Uuid;
 use super::{Absence, Source, Wanted, items};
 use crate::crawl::Control;
 use crate::error::{Error, Result};
+use crate::index::qdrant::field;
 use crate::index::split::split;
 use crate::input::{DatasetOptions, Environment};
 use crate::markdown::content_hash;
@@ -35,6 +36,12 @@ impl Spool {
         environment: &Environment,
         control: &Control,
     ) -> Result<Self> {
+        if let Some((name, path)) = options.metadata_fields.iter().find(|(name, _)| field::ALL.contains(&name.as_str()))
+        {
+            let problem =
+                format!("{name} is a name that sitemill writes itself; choose another, as in my_{name}={path}");
+            return Err(Error::field("metadataDatasetFields", problem));
+        }
         let file = tempfile::tempfile_in(folder).map_err(Error::writing(folder))?;
         let mut writer = BufWriter::new(&file);
         let mut ids = HashSet::new();
@@ -109,8 +116,9 @@ fn points<'a>(
 ) -> impl Iterator<Item = Wanted> + use<'a> {
     let keys = options.key_fields.iter().map(|path| (path, path));
     let fields = keys.chain(options.metadata_fields.iter().map(|(name, path)| (name, path)));
+    let trimmed = |value: &Value| value.as_str().map_or_else(|| value.clone(), |text| text.trim().into());
     let metadata: Map<_, _> =
-        fields.filter_map(|(name, path)| Some((name.clone(), find(item, path)?.clone()))).collect();
+        fields.filter_map(|(name, path)| Some((name.clone(), trimmed(find(item, path)?)))).collect();
     let pieces = options.chunking.map_or(vec![text], |(size, overlap)| split(text, size, overlap));
     pieces.into_iter().enumerate().map(move |(index, piece)| {
         let mut metadata = metadata.clone();
@@ -139,7 +147,7 @@ fn find<'a>(item: &'a Value, path: &str) -> Option<&'a Value> {
 
 fn plain(value: &Value) -> String {
     match value {
-        Value::String(text) => text.trim().to_owned(),
+        Value::String(text) => text.trim().replace("\r\n", "\n"),
         Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join("\n").trim().to_owned(),
         Value::Null => String::new(),
         other => other.to_string(),

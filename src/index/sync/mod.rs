@@ -6,6 +6,7 @@
 mod crawled;
 mod dataset;
 mod items;
+mod json_file;
 mod plan;
 mod target;
 mod write;
@@ -76,8 +77,7 @@ pub trait Source {
 /// An error means that nothing was written. What goes wrong later is in the summary.
 pub async fn sync(job: &SyncJob, folder: &Path, control: &Control) -> Result<SyncSummary> {
     let (job, folder, control) = (job.clone(), folder.to_owned(), control.clone());
-    let driver = tokio::task::spawn_blocking(move || run(&job, &folder, &control));
-    driver.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
+    crate::pool::blocking(move || run(&job, &folder, &control)).await
 }
 
 /// [`sync`] for an Actor's input that [names a dataset](Input::names_only_a_dataset). Warnings become notices.

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Absence, Source, Target, Wanted};
 use crate::chunk::count_tokens;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::index::qdrant::{Held, Point, field};
 use crate::index::waiting::interrupted;
 use crate::mass_removal::is_mass_removal;
@@ -61,7 +61,19 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The unwanted points that may go. Those that are spared are counted into `summary`, with the reason.
+    /// Vectors of two models cannot be compared, so a change of model must leave none of the old one.
+    pub fn refuse_mixed_models(&self, target: &Target, source: &dyn Source) -> Result<()> {
+        let going = self.deletions(target, source, &mut SyncSummary::default());
+        let is_stranded =
+            |(id, held): &(&Uuid, &Held)| held.model != target.embedder.id && going.binary_search(id).is_err();
+        let stranded = self.unwanted.iter().filter(is_stranded).map(|(_, held)| (&held.item, &held.model));
+        let Some((item, model)) = stranded.min() else { return Ok(()) };
+        let problem =
+            format!("points such as those of {item} would keep vectors of {model}, as their text is not here");
+        Err(Error::Service(format!("{problem}; sync the whole source at once, or use another collection")))
+    }
+
+    /// The unwanted points that may go, in rising order. Those that are spared are counted into `summary`, with the reason.
     pub fn deletions(&self, target: &Target, source: &dyn Source, summary: &mut SyncSummary) -> Vec<Uuid> {
         let is_allowed = target.options.allow_mass_removal;
         let (mut stale, mut gone, mut unseen) = (Vec::new(), Vec::new(), 0);

@@ -94,8 +94,11 @@ impl Target {
 
     /// New points go in before stale ones go out, so that a reader never finds a page missing.
     fn converge(&self, source: &dyn Source, state: &State, summary: &mut SyncSummary) -> Result<()> {
-        let held = if self.exists { self.collection.held(&self.source_id)? } else { Default::default() };
+        let mut held = if self.exists { self.collection.held(&self.source_id)? } else { Default::default() };
+        // Only a dataset's points are marked with a time. It may share a crawl's id and URLs, but never its points.
+        held.retain(|_, point| point.seen_at.is_some() == source.seen_at().is_some());
         let mut plan = Plan::compare(self, source, held, state)?;
+        plan.refuse_mixed_models(self, source)?;
         summary.unchanged = plan.unchanged.len();
         let Some(dimension) = self.dimension else {
             (summary.added, summary.updated) = (plan.additions.len(), plan.updates.len());

@@ -5,7 +5,7 @@ use super::{Source, Target, Wanted};
 use crate::error::Result;
 use crate::index::embed::{Lazy, Refusal, embed_cached};
 use crate::record::SyncSummary;
-use crate::state::{State, TextKey};
+use crate::state::{State, TextKey, blob};
 
 /// For points whose vectors are all in the cache.
 const STEP_POINTS: usize = 96;
@@ -64,8 +64,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn add(&mut self, mut step: Vec<Wanted>) -> Result<()> {
-        for oversized in step.extract_if(.., |wanted| wanted.content.len() > MAX_POINT_BYTES) {
-            self.refuse(&oversized, "it is too large for Qdrant; turn performChunking on");
+        let bytes = |wanted: &Wanted| wanted.content.len() + blob::to_json(&wanted.metadata).len();
+        for oversized in step.extract_if(.., |wanted| bytes(wanted) > MAX_POINT_BYTES) {
+            self.refuse(&oversized, "it is too large for Qdrant; turn performChunking on, or take less metadata");
         }
         let texts: Vec<&str> = step.iter().map(Wanted::text).collect();
         let outcomes = embed_cached(self.state, &self.embedder, (&self.target.embedder.id, self.dimension), &texts)?;

@@ -9,7 +9,6 @@ use xxhash_rust::xxh3::Xxh3;
 use super::config::{CONFIG, Config};
 use super::endpoint::{Endpoint, parse_url};
 use crate::error::{Error, Result};
-use crate::index::embed::Role;
 use crate::input::Environment;
 use crate::input::values::Values;
 
@@ -23,8 +22,8 @@ pub struct EmbedderOptions {
     /// The model's window, in its own tokens.
     pub max_tokens: Option<usize>,
     pub batch_size: Option<usize>,
-    document_prefix: Option<String>,
-    query_prefix: Option<String>,
+    pub document_prefix: Option<String>,
+    pub query_prefix: Option<String>,
 }
 
 #[derive(Clone)]
@@ -94,11 +93,6 @@ impl EmbedderOptions {
         let known = "model, dimensions, baseUrl, maxTokens, batchSize, documentPrefix and queryPrefix";
         warnings.extend(config.untaken().map(|key| format!("{CONFIG}: {key:?} is ignored; it takes {known}")));
         Ok(options)
-    }
-
-    /// What the user wants put before each text.
-    pub fn prefix(&self, role: Role) -> Option<&str> {
-        if role == Role::Query { &self.query_prefix } else { &self.document_prefix }.as_deref()
     }
 }
 

@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 use super::endpoint::parse_url;
 use super::{Api, EmbedderOptions, Endpoint, IndexOptions, LocalModel, Provider};
 use crate::error::Result;
-use crate::index::embed::Role;
 use crate::input::values::Values;
 use crate::input::{Environment, Input};
 
@@ -82,8 +81,7 @@ impl EmbedderOptions {
         };
         let config = json!({
             "model": model, "baseUrl": url, "dimensions": self.dimensions, "maxTokens": self.max_tokens,
-            "batchSize": self.batch_size, "documentPrefix": self.prefix(Role::Document),
-            "queryPrefix": self.prefix(Role::Query),
+            "batchSize": self.batch_size, "documentPrefix": self.document_prefix, "queryPrefix": self.query_prefix,
         });
         json!({"embeddingsProvider": provider, "embeddingsConfig": config})
     }

@@ -22,7 +22,7 @@ fn bad_settings_name_their_field_and_show_no_secret() {
         (json!({"embeddingsConfig": {"model": "../nowhere"}}), "is not a folder"),
         (json!({"qdrantReplicationFactor": 1, "qdrantWriteConsistencyFactor": 2}), "no write could succeed"),
     ] {
-        let input = with(json!({"startUrls": [site.url("/")], "qdrantUrl": site.url("")}), settings);
+        let input = merged(json!({"startUrls": [site.url("/")], "qdrantUrl": site.url("")}), settings);
         assert!(!Folder::new().crawl(input).exits(2).says(message).stderr.contains("hunter2"));
     }
     assert!(site.requests().is_empty());
@@ -78,9 +78,9 @@ fn another_model_is_refused_or_replaces_every_vector() {
     let other = json!({"embeddingsConfig": rig.config(json!({"model": "other"}))});
     rig.crawl(json!({"embeddingsProvider": "Fake", "embeddingsConfig": null})).exits(2).says("of 8 dimensions");
     rig.crawl(other.clone()).exits(2).says("holds vectors of openai/test-model").says("--no-delta-updates");
-    let again = with(other, json!({"enableDeltaUpdates": false}));
+    let again = merged(other, json!({"enableDeltaUpdates": false}));
     Folder::new()
-        .crawl(rig.input(with(again.clone(), json!({"sourceId": "second"}))))
+        .crawl(rig.input(merged(again.clone(), json!({"sourceId": "second"}))))
         .exits(2)
         .says("another collection");
     assert!(rig.site.requests().is_empty() && rig.collection.payloads() == before);

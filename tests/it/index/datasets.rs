@@ -22,13 +22,75 @@ fn a_bad_file_is_refused_before_anything_is_sent() {
     let (qdrant, folder) = (Site::new(), Folder::new());
     for (content, message) in [
         ("{\"text\": \"a\"}\n{\"text\": ", "line 2"),
-        ("[{\"text\": \"a\"}, 5]", "item 2 is not an object"),
+        ("{\"text\": \"a\"}\r{\"text\": \"cut\r{\"text\": \"c\"}\r", "is not JSON or JSON Lines"),
+        ("[{\"text\": \"a\"},\n{\"text\": \"b\"}", "is not JSON or JSON Lines"),
+        ("// mine\r\n{\"text\": \"a\"}\r\n{\"text\": \"C:\\docs\"}", "line 3 is not JSON"),
+        ("url,text\na,b\n", "line 1 is not JSON"),
+        ("\n[{\"text\": \"a\"}, 5]", "item 2 is not an object (from line 2 on)"),
         ("{\"link\": \"a\", \"body\": \"b\"}", "no item has text in text; the first has the fields link, body"),
     ] {
         folder.write("items.jsonl", content);
         folder.run(&["sync", "--dataset", "items.jsonl", "--qdrant-url", &qdrant.url("")]).exits(2).says(message);
     }
+    let arguments = ["sync", "--dataset", "items.jsonl", "--qdrant-url", &qdrant.url("")];
+    folder.run(&[&arguments[..], &["--metadata-field", "sourceId=id"]].concat()).exits(2).says("my_sourceId=id");
     assert!(qdrant.requests().is_empty());
+}
+
+#[test]
+#[ignore = "needs Qdrant or its stand-in"]
+fn a_file_gives_the_same_points_however_it_was_saved() {
+    let rig = Rig::new(0);
+    let (a, b) = (r#"{"url": "a", "text": "Café à Köln.\nDéjà vu."}"#, r#"{"url": "b", "text": "C:\\ud83d"}"#);
+    let lines = format!("{a}\n{b}\n");
+    let sync = |content: &[u8]| {
+        rig.folder.write("items.jsonl", content);
+        rig.sync(json!({}), &["--dataset", "items.jsonl"]).exits(0)
+    };
+    sync(lines.as_bytes()).says("2 points added");
+    let unchanged = "0 points added, 0 updated, 0 deleted, 2 unchanged";
+    for text in [
+        format!("\r\n {a} \r\r{b}"),
+        format!("\u{feff}{a}\r\n\u{feff}{b}\r\n\u{1a}"),
+        format!("{a},\n{b},\n"),
+        format!("// Exported\n[{a}, /* and */ {b},]"),
+        lines.replace(r"\n", r"\r\n").replace("\"a\"", "\" a \""),
+        format!("{lines}{}", r#"{"url": "a", "text": NaN}"#),
+    ] {
+        assert!(!sync(text.as_bytes()).says(unchanged).stderr.contains("warning"));
+    }
+    sync(&Vec::from_iter(lines.encode_utf16().flat_map(u16::to_be_bytes))).says(unchanged);
+    sync(&encoding_rs::WINDOWS_1252.encode(&lines).0).says(unchanged).says("windows-1252");
+
+    sync(br#"{"url": "a", "text": "Cut \ud83e\udd80\ud83e"}"#);
+    assert_eq!(Vec::from_iter(rig.collection.vectors().into_keys()), [r"C:\ud83d", "Cut 🦀\u{fffd}"]);
+}
+
+#[test]
+#[ignore = "needs Qdrant or its stand-in"]
+fn a_crawl_and_a_dataset_of_one_name_leave_each_others_points() {
+    let rig = Rig::new(1);
+    rig.crawl(json!({})).exits(0);
+    let key = rig.folder.page("/p0")["normalizedUrl"].take();
+    rig.sync_items(json!([{"url": key, "text": "A note."}]), json!({"sourceId": "the site"}))
+        .exits(0)
+        .says("0 deleted");
+    rig.crawl(json!({})).exits(0).says("0 deleted");
+    assert_eq!(rig.collection.payloads().len(), 5);
+}
+
+#[test]
+#[ignore = "needs Qdrant or its stand-in"]
+fn a_change_of_model_that_would_leave_old_vectors_writes_nothing() {
+    let rig = Rig::new(0);
+    rig.sync_items(json!([item("a"), item("b")]), json!({})).exits(0);
+    let before = rig.collection.payloads();
+    let other = json!({"embeddingsConfig": rig.config(json!({"model": "other"})), "enableDeltaUpdates": false});
+    rig.sync_items(json!([item("a")]), other.clone())
+        .exits(1)
+        .says("those of b would keep vectors of openai/test-model");
+    assert_eq!(rig.collection.payloads(), before);
+    rig.sync_items(json!([item("a"), item("b")]), other).exits(0).says("2 points added");
 }
 
 #[test]
@@ -122,7 +184,7 @@ fn an_input_for_apifys_integration_reads_a_dataset_page_by_page() {
         assert_eq!(request.header("authorization"), Some("Bearer token"));
         let url = url::Url::parse(&format!("http://api{}", request.path)).unwrap();
         let offset = url.query_pairs().find(|(name, _)| name == "offset").unwrap().1.parse().unwrap();
-        let titled = |name| with(item(name), json!({"metadata": {"title": format!("Title {name}")}}));
+        let titled = |name| merged(item(name), json!({"metadata": {"title": format!("Title {name}")}}));
         json_reply(["a", "b", "c"].into_iter().skip(offset).take(2).map(titled).collect())
     });
     let input = json!({
@@ -135,7 +197,7 @@ fn an_input_for_apifys_integration_reads_a_dataset_page_by_page() {
         Run::of(rig.sync_command(input, &[]).env("APIFY_API_BASE_URL", apify.url("")).env("APIFY_TOKEN", "token"))
     };
     run(input.clone()).exits(1).says("cannot read the dataset missing");
-    let run = run(with(input, json!({"payload": {"resource": {"defaultDatasetId": "chained"}}}))).exits(0);
+    let run = run(merged(input, json!({"payload": {"resource": {"defaultDatasetId": "chained"}}}))).exits(0);
     assert!(!run.stderr.contains("warning"), "{}", run.stderr);
     assert_eq!(urls(&rig), ["a", "b", "c"]);
     assert!(rig.collection.payloads().values().any(|payload| payload["metadata"]["title"] == "Title c"));

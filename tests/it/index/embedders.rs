@@ -36,7 +36,12 @@ fn a_page_keeps_its_old_points_while_all_of_its_new_ones_are_refused() {
     rig.crawl(json!({})).exits(0);
     let before = rig.collection.payloads();
     rig.set_page(0, &["x", "y"]);
-    rig.embedder.set("/v1/embeddings", refusal(400, "no"));
+    rig.embedder.set("/v1/embeddings", refusal(400, "budget spent"));
+    rig.crawl(json!({})).exits(1).says("refuses every text (HTTP 400: budget spent)");
+    rig.embedder.handle("/v1/embeddings", |request| match texts_of(request) == ["sitemill"] {
+        true => embeddings(request),
+        false => refusal(400, "no"),
+    });
     rig.crawl(json!({})).exits(0).says("2 refused, 3 spared");
     rig.crawl(json!({"chunkSize": 40, "allowMassRemoval": true})).exits(1).says("every chunk was refused");
     assert_eq!(rig.collection.payloads(), before);

@@ -3,6 +3,7 @@
 mod checks;
 mod datasets;
 mod embedders;
+mod formats;
 mod models;
 pub mod qdrant;
 mod recovery;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread;
@@ -14,7 +14,7 @@ use qdrant_client::qdrant::{RetrievedPoint, ScrollPointsBuilder};
 use qdrant_client::{Payload, Qdrant, QdrantError};
 use tokio::runtime::Runtime;
 
-use crate::support::Value;
+use crate::support::{Value, python};
 
 static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
 
@@ -27,14 +27,9 @@ static SERVER: LazyLock<(String, Option<Child>)> = LazyLock::new(|| match std::e
     }
 });
 
-pub fn python(script: &str) -> Command {
-    let mut command = Command::new(std::env::var("SITEMILL_TEST_PYTHON").unwrap_or("python3".to_owned()));
-    command.arg(format!("{}/tests/{script}", env!("CARGO_MANIFEST_DIR")));
-    command
-}
-
 pub fn stand_in(arguments: &[&str]) -> (String, Child) {
-    let mut command = python("qdrant_standin.py");
+    let mut command = python();
+    command.arg("tests/qdrant_standin.py");
     let mut child = command.arg("0").args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let url = BufReader::new(child.stdout.take().unwrap()).lines().next();
     (url.expect("SITEMILL_TEST_PYTHON names a Python with qdrant-client").unwrap(), child)

@@ -105,6 +105,31 @@ fn pages_that_a_new_state_has_not_seen_are_not_gone() {
 
 #[test]
 #[ignore = "needs Qdrant or its stand-in"]
+fn a_redirect_to_an_error_a_failed_sitemap_and_a_depth_limit_prove_nothing() {
+    let rig = Rig::new(9);
+    rig.crawl(json!({})).exits(0);
+    let afresh = |more| {
+        rig.lose_state();
+        rig.crawl(more).exits(0)
+    };
+    rig.site.set("/p8", Reply::redirect("/down")).set("/down", Reply::status(503));
+    afresh(json!({})).says("0 deleted").says("3 spared");
+
+    rig.link_to(0..8);
+    rig.site.set("/map.xml", Reply::status(503));
+    afresh(json!({"sitemapUrls": [rig.site.url("/map.xml")]})).says("0 deleted").says("3 spared");
+
+    rig.site.page("/p7", &["/far"]).page("/far", &["/p8"]);
+    afresh(json!({"maxDepth": 1})).says("3 spared");
+
+    // A redirect to a page is proof, even in a crawl that is not complete.
+    rig.site.set("/p8", Reply::redirect("/p0")).page("/p7", &["/p8", "/down"]);
+    afresh(json!({}));
+    rig.assert_in_step();
+}
+
+#[test]
+#[ignore = "needs Qdrant or its stand-in"]
 fn a_mass_removal_needs_consent_once() {
     let rig = Rig::new(9);
     rig.crawl(json!({})).exits(0);
@@ -145,7 +170,7 @@ fn a_signal_ends_a_wait_for_the_embedder() {
     let child =
         rig.folder.crawl_command(rig.input(json!({}))).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     has_reached.recv().unwrap();
-    Run::of(std::process::Command::new("kill").arg(child.id().to_string())).exits(0);
+    signal(child.id(), "TERM");
     Run::from(child.wait_with_output().unwrap()).exits(130);
     rig.mend_embedder();
     rig.sync(json!({}), &[]).exits(0);

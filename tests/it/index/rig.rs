@@ -44,12 +44,6 @@ pub fn embeddings(request: &Request) -> Reply {
     json_reply(json!({"data": Vec::from_iter(texts_of(request).into_iter().enumerate().rev().map(item))}))
 }
 
-/// `input` with the fields of `more` laid over it.
-pub fn with(mut input: Value, more: Value) -> Value {
-    input.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    input
-}
-
 /// One section, and so one chunk, for each topic.
 pub fn page_of(page: usize, topics: &[&str]) -> Reply {
     let section = |topic| format!("<h2 id={topic}>Part {topic}</h2><p>{}</p>", prose(&format!("{page}{topic}"), 5));
@@ -93,15 +87,15 @@ impl Rig {
             "qdrantAutoCreateCollection": true, "maxRequestRetries": 0,
             "embeddingsProvider": "OpenAIEmbeddings", "embeddingsApiKey": KEY, "embeddingsConfig": self.config(json!({})),
         });
-        with(target, more)
+        merged(target, more)
     }
 
     pub fn config(&self, more: Value) -> Value {
-        with(json!({"model": "test-model", "baseUrl": self.embedder.url("/v1")}), more)
+        merged(json!({"model": "test-model", "baseUrl": self.embedder.url("/v1")}), more)
     }
 
     pub fn input(&self, more: Value) -> Value {
-        self.target(with(json!({"startUrls": [self.site.url("/")], "sourceId": "the site", "chunkSize": 128}), more))
+        self.target(merged(json!({"startUrls": [self.site.url("/")], "sourceId": "the site", "chunkSize": 128}), more))
     }
 
     pub fn crawl(&self, more: Value) -> Run {

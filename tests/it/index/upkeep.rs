@@ -1,6 +1,5 @@
 //! A collection follows its site at the cost of what changed.
 
-use super::qdrant::python;
 use super::rig::*;
 use crate::support::*;
 
@@ -94,7 +93,8 @@ fn langchain_reads_the_collection() {
     let vector = json!(vector_of(chunk["embeddingText"].as_str().unwrap())).to_string();
     let arguments = [&rig.collection.port().to_string(), &rig.collection.name, &vector];
     let found: Value =
-        serde_json::from_str(&Run::of(python("langchain_search.py").args(arguments)).exits(0).stdout).unwrap();
+        serde_json::from_str(&Run::of(python().arg("tests/langchain_search.py").args(arguments)).exits(0).stdout)
+            .unwrap();
     assert_eq!(found["page_content"], chunk["markdown"]);
     assert_eq!(found["metadata"]["source"], rig.site.url("/p1#c"));
     assert_eq!(found["metadata"]["headingPath"], json!(["Page 1", "Part c"]));

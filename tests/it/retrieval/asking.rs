@@ -3,18 +3,18 @@
 use super::*;
 use crate::index::rig::{body_of, refusal};
 
-const PATH: &str = "/v1/chat/completions";
+pub const PATH: &str = "/v1/chat/completions";
 
-fn says(content: impl ToString) -> Reply {
+pub fn says(content: impl ToString) -> Reply {
     json_reply(json!({"choices": [{"message": {"role": "assistant", "content": content.to_string()}}]}))
 }
 
-fn answer(text: &str, citations: &[u32], confidence: f64) -> Value {
+pub fn answer(text: &str, citations: &[u32], confidence: f64) -> Value {
     json!({"answered": true, "answer": text, "citations": citations, "confidence": confidence})
 }
 
 /// The run, and the requests that it made.
-fn ask(out: &Folder, replies: Vec<Reply>, arguments: &[&str]) -> (Run, Vec<Value>) {
+pub fn ask(out: &Folder, replies: Vec<Reply>, arguments: &[&str]) -> (Run, Vec<Value>) {
     let chat = Site::new();
     chat.sequence(PATH, replies);
     let run = out.run(&[&["ask", "--base-url", &chat.url("/v1")], arguments].concat());

@@ -1,5 +1,6 @@
 //! Search in a plain crawl, with no model.
 
+use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
 use super::*;
@@ -112,16 +113,32 @@ fn every_crawl_under_out_is_searched_and_a_broken_one_is_named() {
 }
 
 #[test]
-fn queries_can_come_a_line_each() {
+fn queries_can_come_a_line_each_however_they_were_saved() {
     let out = Folder::crawled(input(&manual(), json!({})));
-    let queries = std::fs::File::open(out.write("queries.txt", "\u{feff}leaked\r\n\r\nzebra\r\ncar")).unwrap();
-    let run = Run::of(out.command(&["search", "-", "--json"]).stdin(Stdio::from(queries))).exits(0);
-    assert_eq!(column(&lines(&run), "query"), ["leaked", "car"]);
+    let search = |bytes: &[u8]| {
+        let queries = std::fs::File::open(out.write("queries.txt", bytes)).unwrap();
+        let run = Run::of(out.command(&["search", "-", "--json"]).stdin(queries)).exits(0);
+        assert_eq!(column(&lines(&run), "query"), ["leaked", "car, déjà garée"], "{bytes:?}");
+        run
+    };
+    let text = "\nleaked\n\n zebra\n\tcar, déjà garée ";
+    for text in [text.to_owned(), format!("\u{feff}{}", text.replace('\n', "\r\n")), text.replace('\n', "\r")] {
+        assert!(!search(text.as_bytes()).stderr.contains("warning"));
+        search(&Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)));
+        search(&Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes)));
+    }
+    search(&encoding_rs::WINDOWS_1252.encode(text).0).says("line 5").says("windows-1252");
 }
 
 #[test]
-fn crawled_text_cannot_steer_the_terminal() {
-    let site = site_of(&[("/a.txt", Reply::text("otter \u{1b}]0;title\u{7} \u{9b}2J done"))]);
-    let shown = Folder::crawled(input(&site, json!({}))).run(&["search", "otter"]).exits(0).says("done").stdout;
-    assert!(!shown.contains(|letter: char| letter.is_control() && letter != '\n'), "{shown:?}");
+fn a_query_is_answered_before_the_next_is_sent() {
+    let out = Folder::crawled(input(&manual(), json!({})));
+    let mut command = out.command(&["search", "-", "--json"]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut replies = BufReader::new(child.stdout.take().unwrap()).lines();
+    for (query, path) in [("leaked", "/guide/keys"), ("car", "/guide/cars")] {
+        writeln!(child.stdin.as_ref().unwrap(), "{query}").unwrap();
+        assert!(replies.next().unwrap().unwrap().contains(path));
+    }
+    assert!(child.wait().unwrap().success());
 }

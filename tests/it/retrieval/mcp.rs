@@ -4,15 +4,14 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 use super::*;
-use crate::index::qdrant::python;
 
-struct Session {
+pub struct Session {
     server: Child,
     replies: BufReader<ChildStdout>,
 }
 
 impl Session {
-    fn start(folder: &Folder) -> Self {
+    pub fn start(folder: &Folder) -> Self {
         let mut server = folder.command(&["mcp"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut session = Self { replies: BufReader::new(server.stdout.take().unwrap()), server };
         let client = json!({"name": "test", "version": "1"});
@@ -32,7 +31,7 @@ impl Session {
     }
 
     /// The tool's data, or the text of its error.
-    fn call(&mut self, name: &str, arguments: Value) -> Result<Value, String> {
+    pub fn call(&mut self, name: &str, arguments: Value) -> Result<Value, String> {
         let result = self.request("tools/call", json!({"name": name, "arguments": arguments}))["result"].take();
         let text = result["content"][0]["text"].as_str().unwrap();
         if result["isError"] == true { Err(text.to_owned()) } else { Ok(serde_json::from_str(text).unwrap()) }
@@ -44,6 +43,35 @@ impl Drop for Session {
         let ended_well = self.server.wait().unwrap().success();
         assert!(ended_well || std::thread::panicking());
     }
+}
+
+/// Clients' prompts and permissions name these, so they may be added to and never changed.
+#[test]
+fn the_tools_and_their_arguments_keep_their_names() {
+    let tools = Session::start(&Folder::new()).request("tools/list", json!({}))["result"]["tools"].take();
+    let signature = |tool: &Value| {
+        let names = tool["inputSchema"]["properties"].as_object().unwrap().keys().cloned();
+        format!("{}({})", tool["name"].as_str().unwrap(), Vec::from_iter(names).join(" "))
+    };
+    let expected = [
+        "search(query limit url_prefix language per_page file_type)",
+        "hierarchy_search(query limit url_prefix language)",
+        "attachment_search(query limit url_prefix language file_type)",
+        "get_page(url section max_tokens offset)",
+    ];
+    assert_eq!(Vec::from_iter(tools.as_array().unwrap().iter().map(signature)), expected);
+}
+
+#[test]
+fn a_refresh_is_seen_by_a_server_that_may_not_write() {
+    let site = manual();
+    let out = Folder::crawled(input(&site, json!({})));
+    let mut session = Session::start(&out);
+    let mut search = || while_read_only(&out, || session.call("search", json!({"query": "car"})).unwrap().to_string());
+    assert!(search().contains("building"));
+    site.set("/guide/cars", page("Parking", "<p>A car goes in the garage.</p>"));
+    out.crawl(input(&site, json!({}))).exits(0);
+    assert!(search().contains("garage"));
 }
 
 #[test]
@@ -59,6 +87,10 @@ fn hits_come_grouped_or_with_the_page_that_links_them() {
 
     let hits = session.call("attachment_search", json!({"query": "vault", "limit": "3"})).unwrap()["hits"].take();
     assert_eq!(column(hits.as_array().unwrap(), "contentType"), ["text/csv"]);
+    assert_eq!(
+        session.call("search", json!({"query": "vault", "file_type": "csv"})).unwrap()["hits"][0]["url"],
+        hits[0]["url"]
+    );
     assert_eq!(hits[0]["linkedFrom"]["url"], site.url("/shop"));
     assert_eq!(
         session.call("attachment_search", json!({"query": "vault", "file_type": "pdf"})),
@@ -136,7 +168,8 @@ fn the_official_client_lists_and_calls_every_tool() {
         "search": {"query": "leaked"}, "hierarchy_search": {"query": "car"}, "attachment_search": {"query": "vault"},
         "get_page": {"url": site.url("/guide/keys#rotate")},
     });
-    let mut client = python("mcp_client.py");
+    let mut client = python();
+    client.arg("tests/mcp_client.py");
     client.args([&calls.to_string(), env!("CARGO_BIN_EXE_sitemill"), "mcp", "--out"]).arg(out.out());
     let results = lines(&Run::of(&mut client).exits(0)).remove(0);
     assert_eq!(results["search"]["hits"][0]["title"], "Keys");

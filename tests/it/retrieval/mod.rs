@@ -4,9 +4,10 @@ mod asking;
 mod keywords;
 mod mcp;
 mod models;
+mod trust;
 mod upkeep;
 
-use crate::index::rig::{json_reply, texts_of, with};
+use crate::index::rig::{json_reply, texts_of};
 use crate::support::*;
 
 fn page(title: &str, body: &str) -> Reply {
@@ -34,7 +35,7 @@ fn manual() -> Site {
 }
 
 fn input(site: &Site, more: Value) -> Value {
-    with(json!({"startUrls": [site.url("/")], "maxRequestRetries": 0}), more)
+    merged(json!({"startUrls": [site.url("/")], "maxRequestRetries": 0}), more)
 }
 
 /// An embedding server for which "car" and "automobile" mean the same, and all else means nothing in particular.
@@ -57,6 +58,17 @@ fn embed_synonyms(request: &Request) -> Reply {
 fn indexed_by(server: &Site) -> Value {
     let config = json!({"model": "synonyms", "baseUrl": server.url("/v1")});
     json!({"searchIndex": true, "embeddingsProvider": "OpenAI", "embeddingsConfig": config})
+}
+
+/// Permissions do not bind root. So folders take the names of the files that SQLite and the lock would make, which
+/// stops anybody from making them, as a read-only disk does.
+fn while_read_only<T>(folder: &Folder, work: impl FnOnce() -> T) -> T {
+    let paths = [".lock", "state.db-wal", "state.db-shm"].map(|name| folder.out().join(name));
+    std::fs::remove_file(&paths[0]).unwrap();
+    paths.iter().try_for_each(std::fs::create_dir).unwrap();
+    let result = work();
+    paths.iter().try_for_each(std::fs::remove_dir).unwrap();
+    result
 }
 
 fn lines(run: &Run) -> Vec<Value> {

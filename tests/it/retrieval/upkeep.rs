@@ -59,7 +59,7 @@ fn an_outage_of_the_model_leaves_keywords_and_is_made_good() {
 #[test]
 fn a_folder_keeps_no_key_and_is_sent_none_for_an_address_of_its_own() {
     let (site, server) = (manual(), synonyms());
-    let out = Folder::crawled(input(&site, with(indexed_by(&server), json!({"embeddingsApiKey": KEY}))));
+    let out = Folder::crawled(input(&site, merged(indexed_by(&server), json!({"embeddingsApiKey": KEY}))));
     assert!(memchr::memmem::find(&std::fs::read(out.out().join("state.db")).unwrap(), KEY.as_bytes()).is_none());
     let key_sent = |command: &mut std::process::Command| {
         Run::of(command.env("OPENAI_API_KEY", "sk-mine")).exits(0);
@@ -80,17 +80,39 @@ fn a_folder_that_is_in_use_is_searched_without_writing() {
     assert_eq!(count(&out, "keywords"), 0);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_read_only_folder_is_searched() {
-    use std::os::unix::fs::PermissionsExt;
+    let out = Folder::crawled(input(&manual(), json!({"searchIndex": true, "embeddingsProvider": "Fake"})));
+    let plain = Folder::crawled(input(&manual(), json!({})));
+    for (folder, mode) in [(out, "vector"), (plain, "keyword")] {
+        let before = std::fs::read(folder.out().join("state.db")).unwrap();
+        let hit = while_read_only(&folder, || found(&folder, &["withdraw leaked token", "--mode", mode]).remove(0));
+        assert_eq!(hit, "/guide/keys");
+        assert!(std::fs::read(folder.out().join("state.db")).unwrap() == before);
+    }
+}
+
+#[test]
+fn a_refused_chunk_is_tried_again_by_the_next_run() {
+    let (site, server) = (manual(), synonyms());
+    server.handle("/v1/embeddings", |request| match texts_of(request).concat().contains("your car") {
+        true => Reply::status(400),
+        false => embed_synonyms(request),
+    });
+    let out = Folder::new();
+    out.crawl(input(&site, indexed_by(&server))).exits(0).says("3 vectors").says("it refused 1 chunk");
+    server.set("/v1/embeddings", Reply::status(400));
+    out.crawl(input(&site, json!({}))).exits(1).says("refuses every text");
+    server.handle("/v1/embeddings", embed_synonyms);
+    out.crawl(input(&site, json!({}))).exits(0).says("4 vectors, 1 embedded");
+    assert_eq!(found(&out, &["automobile"]), ["/guide/cars"]);
+}
+
+#[test]
+fn a_search_of_one_source_indexes_no_other() {
     let out = Folder::crawled(input(&manual(), json!({})));
-    let allow =
-        |name: &str, mode| std::fs::set_permissions(out.out().join(name), PermissionsExt::from_mode(mode)).unwrap();
-    [("state.db", 0o444), (".lock", 0o444), ("", 0o555)].into_iter().for_each(|(name, mode)| allow(name, mode));
-    let run = out.run(&["search", "leaked"]);
-    allow("", 0o755);
-    run.exits(0).says("/guide/keys");
+    out.run(&["search", "vault", "--source-id", "other"]).exits(2).says("there is no crawl of other");
+    assert_eq!(count(&out, "keywords"), 0);
 }
 
 #[test]
@@ -99,7 +121,7 @@ fn semantic_chunks_outlast_an_outage_of_their_model() {
     let (site, server) = (site_of(&[("/a", page("A", &text))]), synonyms());
     let job = input(
         &site,
-        with(
+        merged(
             indexed_by(&server),
             json!({"chunkStrategy": "semantic", "chunkSize": 200, "chunkOverlap": 0, "searchIndex": false}),
         ),
