@@ -77,3 +77,4 @@ pub use extract::{ExtractError, ExtractOptions, Extracted, Source, extract};
 pub use input::{Environment, Input, Job};
 pub use markdown::to_text;
 pub use record::*;
+pub use url::Url;

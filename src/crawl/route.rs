@@ -18,6 +18,8 @@ use crate::state::{Alias, PageLink};
 
 /// Bounds the memory that refused URLs take on a site with endless ones.
 const MOST_REFUSALS: usize = 200_000;
+/// The same for those that wait, beyond what the page limit has room for.
+const MOST_SPARE_URLS: usize = 200_000;
 
 /// The links of the page at `url`, one for each identity.
 pub fn resolve_links(scope: &Scope, url: &Url, links: Vec<Link>) -> Vec<PageLink> {
@@ -49,6 +51,8 @@ pub struct Route<'a> {
     pub refused: BTreeMap<String, (Url, Failure)>,
     /// For each rule, how many URLs lie outside the scope by it, and the first of them.
     pub outside: BTreeMap<Outside, (usize, Url)>,
+    /// The first URL that found the frontier full.
+    pub overflow: Option<Url>,
     /// Each redirect and Markdown twin, in order.
     detours: Vec<(Url, Url)>,
     leads_to: HashMap<Url, Url>,
@@ -66,6 +70,7 @@ impl<'a> Route<'a> {
             turned_down: HashSet::new(),
             refused: BTreeMap::new(),
             outside: BTreeMap::new(),
+            overflow: None,
             detours: Vec::new(),
             leads_to: HashMap::new(),
             twins: HashMap::new(),
@@ -98,7 +103,12 @@ impl<'a> Route<'a> {
         if !self.frontier.is_open(url, key) || self.turned_down.contains(&digest(url.as_str())) {
             return;
         }
+        let is_full = self.frontier.waiting().len() >= self.job.scope.max_pages + MOST_SPARE_URLS;
         let refusal = match self.admit(url) {
+            Ok(()) if is_full && !self.frontier.is_claimed(key) => {
+                self.overflow.get_or_insert_with(|| url.clone());
+                None
+            }
             Ok(()) if depth <= self.job.scope.max_depth => {
                 self.refused.remove(key);
                 return self.frontier.push(Entry::new(url.clone(), key.to_owned(), tier, depth));
@@ -211,5 +221,26 @@ impl<'a> Route<'a> {
             Alias { url: from.to_string(), key: identity::key(from), target_key: self.key_of(end) }
         };
         self.detours.iter().map(alias).filter(|alias| alias.key != alias.target_key)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::crawl::roots::Root;
+    use crate::input::{Environment, Input};
+
+    #[test]
+    fn the_frontier_takes_no_more_than_the_page_limit_and_its_spare() {
+        let start = Url::parse("http://site.example/").unwrap();
+        let mut input = Input::default();
+        input.set("startUrls", start.as_str()).set("maxPages", 2);
+        let job = Job::new(&input, &Environment::default()).unwrap();
+        let scope =
+            Scope::new(&[Root { start: start.clone(), landing: start.clone(), folder: start.clone() }], &job.scope);
+        let urls: Vec<Url> = (0..MOST_SPARE_URLS + 5).map(|number| start.join(&number.to_string()).unwrap()).collect();
+        let route = Route::new(&job, &scope, &[], &urls, &[]);
+        assert_eq!(route.frontier.waiting().len(), MOST_SPARE_URLS + 2);
+        assert_eq!(route.overflow.as_ref(), Some(&urls[MOST_SPARE_URLS + 2]));
     }
 }

@@ -129,16 +129,21 @@ impl Scope {
         if below_folder.is_none() && (options.include.is_empty() || url.scheme() == "file") {
             return Verdict::Outside(Outside::Folder);
         }
-        if !options.include.is_empty() && options.include.find(url.as_str()).is_none() {
-            return Verdict::Outside(Outside::IncludePatterns);
+        match options.include.find(url.as_str()) {
+            Err(problem) => Verdict::Excluded(problem),
+            Ok(None) if !options.include.is_empty() => Verdict::Outside(Outside::IncludePatterns),
+            Ok(_) => {
+                self.exclusion(url, site, below_folder.unwrap_or(&path)).map_or(Verdict::Inside, Verdict::Excluded)
+            }
         }
-        self.exclusion(url, site, below_folder.unwrap_or(&path)).map_or(Verdict::Inside, Verdict::Excluded)
     }
 
     fn exclusion(&self, url: &Url, site: Option<&Site>, below_folder: &str) -> Option<String> {
         let options = &self.options;
-        if let Some(pattern) = options.exclude.find(url.as_str()) {
-            return Some(format!("it matches `{pattern}` in excludePatterns or excludeUrlGlobs"));
+        match options.exclude.find(url.as_str()) {
+            Ok(Some(pattern)) => return Some(format!("it matches `{pattern}` in excludePatterns or excludeUrlGlobs")),
+            Err(problem) => return Some(problem),
+            Ok(None) => {}
         }
         if options.only_docs {
             // A locale may stand before the section's name.

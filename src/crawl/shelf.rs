@@ -47,7 +47,11 @@ impl<'a> Shelf<'a> {
 
     /// Whether a page with this key would take no place that is reserved for another.
     pub fn has_room_for(&self, key: &str) -> bool {
-        self.free_room() > 0 || self.reserved.contains(&digest(key))
+        self.free_room() > 0 || self.is_reserved(key)
+    }
+
+    pub fn is_reserved(&self, key: &str) -> bool {
+        self.reserved.contains(&digest(key))
     }
 
     pub fn unreserve(&mut self, key: &str) {

@@ -123,8 +123,8 @@ pub async fn map(
 
 fn is_wanted(job: &Job, row: &SitemapRow) -> bool {
     let scope = &job.scope;
-    (scope.include.is_empty() || scope.include.find(&row.url).is_some())
-        && scope.exclude.find(&row.url).is_none()
+    (scope.include.is_empty() || matches!(scope.include.find(&row.url), Ok(Some(_))))
+        && scope.exclude.find(&row.url) == Ok(None)
         && !(job.curate.remove_pii && pii::in_url(&row.url))
 }
 

@@ -1,5 +1,6 @@
 //! Bytes to Markdown and metadata. Plain functions: no I/O.
 
+mod density;
 mod document;
 mod format;
 mod html;
@@ -17,6 +18,7 @@ pub use self::model::*;
 pub use self::obstacle::{Obstacle, obstacle};
 pub use self::shell::needs_browser;
 use crate::decode::{decode, decode_html};
+use crate::identity::last_segment;
 
 /// Finds the main content of a page or document and converts it to Markdown.
 ///
@@ -33,6 +35,7 @@ pub fn extract(source: Source<'_>, options: &ExtractOptions) -> Result<Extracted
         Format::Pdf => (document::pdf::read(bytes, url, options)?, "application/pdf"),
         Format::Office => document::office::read(bytes, url, options)?,
     };
+    density::check_marks(&page.markdown)?;
     page.metadata.content_type = media_type.to_owned();
     if page.metadata.language.is_none() {
         page.metadata.language = language::detect(&page.markdown);
@@ -50,8 +53,7 @@ pub fn extract(source: Source<'_>, options: &ExtractOptions) -> Result<Extracted
 
 /// The last segment of the path, or nothing if the URL names a folder.
 fn file_name(url: &Url) -> String {
-    let segment = url.path().rsplit('/').next().unwrap_or_default();
-    percent_decode_str(segment).decode_utf8_lossy().replace(char::is_control, "")
+    percent_decode_str(last_segment(url)).decode_utf8_lossy().replace(char::is_control, "")
 }
 
 #[cfg(test)]

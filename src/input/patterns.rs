@@ -38,9 +38,13 @@ impl Patterns {
         self.regexes.is_empty() && self.globs.is_empty()
     }
 
-    /// The first pattern that matches `url`. One that backtracks past the limit does not match.
-    pub fn find(&self, url: &str) -> Option<&str> {
-        let regex = self.regexes.iter().find(|regex| regex.is_match(url).unwrap_or(false)).map(Regex::as_str);
-        regex.or_else(|| self.globs.iter().find(|glob| glob.is_match(url)).map(|glob| glob.glob().glob()))
+    /// The first pattern that matches `url`. An error says which one backtracked past the limit.
+    pub fn find(&self, url: &str) -> Result<Option<&str>, String> {
+        for regex in &self.regexes {
+            if regex.is_match(url).map_err(|_| format!("`{regex}` backtracks too far on it; simplify the pattern"))? {
+                return Ok(Some(regex.as_str()));
+            }
+        }
+        Ok(self.globs.iter().find(|glob| glob.is_match(url)).map(|glob| glob.glob().glob()))
     }
 }

@@ -88,6 +88,15 @@ fn named_sitemaps_are_read_even_when_discovery_is_off() {
 }
 
 #[test]
+fn a_guessed_sitemap_is_an_issue_only_in_an_outage() {
+    for (status, issues) in [(503, &["sitemap_error /sitemap.xml"][..]), (403, &[])] {
+        let site = Site::new();
+        site.page("/", &[]).set("/sitemap.xml", Reply::status(status));
+        assert_eq!(Folder::crawled(json!({"startUrls": [site.url("/")], "maxRequestRetries": 0})).issues(), issues);
+    }
+}
+
+#[test]
 fn a_failing_robots_txt_allows_nothing_and_says_so() {
     let site = Site::new();
     site.page("/", &[]).set("/robots.txt", Reply::status(503));

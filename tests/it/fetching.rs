@@ -91,6 +91,21 @@ fn concurrency_is_capped_for_each_host() {
 }
 
 #[test]
+fn links_are_loaded_ahead_behind_a_slow_page_and_keep_their_order() {
+    let (site, (asked, waiting)) = (Site::new(), std::sync::mpsc::channel());
+    let waiting = std::sync::Mutex::new(waiting);
+    site.page("/", &["/slow", "/a"]).page("/a", &["/b"]).page("/b", &["/c"]).page("/after", &[]);
+    site.handle("/c", move |_| asked.send(()).map_or(Reply::status(500), |()| Reply::page("c", NO_LINKS)));
+    // It answers only once a page two links further on has been asked for.
+    site.handle("/slow", move |_| match waiting.lock().unwrap().recv_timeout(Duration::from_secs(25)) {
+        Ok(()) => Reply::page("slow", &["/after"]),
+        Err(_) => Reply::status(404),
+    });
+    assert_eq!(Folder::crawled(start(&site)).paths(), ["/", "/slow", "/a", "/after", "/b", "/c"]);
+    assert_eq!(site.requests().len(), 7, "robots.txt, and each page once");
+}
+
+#[test]
 fn the_content_decides_what_is_a_page() {
     let site = Site::new();
     site.page("/", &["/x.pdf", "/style.css", "/app.js", "/video"]).page("/x.pdf", &[]);

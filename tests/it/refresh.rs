@@ -19,12 +19,6 @@ fn set_hub(site: &Site, numbers: impl IntoIterator<Item = usize>) {
     site.set("/", Reply::page("hub", &numbers.into_iter().map(|n| format!("/p{n}")).collect::<Vec<_>>()));
 }
 
-fn with(input: &Value, field: &str, value: Value) -> Value {
-    let mut input = input.clone();
-    input[field] = value;
-    input
-}
-
 #[test]
 fn an_unchanged_site_sends_no_bodies_and_a_hubs_stored_links_are_checked() {
     let (site, input) = ten_pages();
@@ -75,7 +69,7 @@ fn a_page_goes_on_proof() {
     let out = Folder::crawled(input.clone());
     site.set("/p0", Reply::status(410));
     set_hub(&site, 0..9);
-    out.crawl(with(&input, "excludePatterns", json!(["p5"]))).exits(0);
+    out.crawl(merged(&input, json!({"excludePatterns": ["p5"]}))).exits(0);
     assert_eq!(out.changes(), ["removed /p0", "removed /p5", "removed /p9"]);
     assert_eq!(out.records("changes")[0]["removedChunkIds"].as_array().unwrap().len(), 1);
     assert_eq!(out.records("chunks").len(), 8);
@@ -135,7 +129,7 @@ fn a_failing_sitemap_does_not_remove_what_it_listed() {
 #[test]
 fn under_a_page_limit_known_pages_come_first() {
     let (site, input) = ten_pages();
-    let limited = with(&input, "maxPages", json!(4));
+    let limited = merged(&input, json!({"maxPages": 4}));
     let out = Folder::crawled(limited.clone());
     set_hub(&site, [9, 8, 0, 1, 2]);
     out.crawl(limited.clone()).exits(0);
@@ -145,7 +139,7 @@ fn under_a_page_limit_known_pages_come_first() {
     out.crawl(limited).exits(0);
     assert_eq!(out.changes(), ["added /p9", "removed /p1"]);
 
-    out.crawl(with(&input, "maxPages", json!(1))).exits(0);
+    out.crawl(merged(&input, json!({"maxPages": 1}))).exits(0);
     assert_eq!((out.changes().len(), out.paths().len()), (0, 4));
 }
 
@@ -159,7 +153,7 @@ fn a_mass_removal_needs_permission() {
         out.crawl(input.clone()).exits(0).says("Nothing was removed").says("allowMassRemoval");
         assert_eq!((out.changes().len(), out.records("chunks").len()), (0, 11));
     }
-    out.crawl(with(&input, "allowMassRemoval", json!(true))).exits(0);
+    out.crawl(merged(&input, json!({"allowMassRemoval": true}))).exits(0);
     assert_eq!(out.changes(), ["removed /p0", "removed /p1", "removed /p8", "removed /p9"]);
 }
 
@@ -180,7 +174,7 @@ fn a_copy_takes_the_place_of_its_original() {
 #[test]
 fn changed_settings_redo_every_record_online_or_offline() {
     let (site, input) = ten_pages();
-    let changed = with(&with(&input, "chunkSize", json!(48)), "removeSelectors", json!(["h1"]));
+    let changed = merged(&input, json!({"chunkSize": 48, "removeSelectors": ["h1"]}));
     let (fresh, online, offline) =
         (Folder::crawled(changed.clone()), Folder::crawled(input.clone()), Folder::crawled(input));
     site.forget_requests();
@@ -198,10 +192,10 @@ fn changed_settings_redo_every_record_online_or_offline() {
 #[test]
 fn under_remove_pii_changed_settings_fetch_again_or_keep_the_old_record() {
     let (site, input) = ten_pages();
-    let input = with(&input, "removePII", json!(true));
+    let input = merged(&input, json!({"removePII": true}));
     let out = Folder::crawled(input.clone());
     site.set("/p3", Reply::status(503));
-    out.crawl(with(&input, "removeSelectors", json!(["h1"]))).exits(0);
+    out.crawl(merged(&input, json!({"removeSelectors": ["h1"]}))).exits(0);
     assert_eq!(out.issues(), ["http_error /p3"]);
     assert_eq!((out.page("/p2")["h1"].clone(), out.page("/p3")["h1"].clone()), (Value::Null, json!("Page /p3")));
 }

@@ -44,8 +44,8 @@ fn a_crawl_killed_at_any_point_ends_with_the_records_of_a_clean_one() {
 }
 
 #[cfg(unix)]
-fn signal(child: Child, name: &str) -> Run {
-    assert!(std::process::Command::new("kill").args(["-s", name, &child.id().to_string()]).status().unwrap().success());
+fn ended_by(child: Child, name: &str) -> Run {
+    signal(child.id(), name);
     child.wait_with_output().unwrap().into()
 }
 
@@ -71,7 +71,7 @@ fn a_signal_exits_130_and_the_same_command_carries_on() {
     for name in ["INT", "TERM"] {
         let ((site, input), out) = (three_pages(), Folder::new());
         let release = hold(&site, "/b");
-        signal(start_until(&out, &site, &input, 4), name).exits(130).says("run the same command");
+        ended_by(start_until(&out, &site, &input, 4), name).exits(130).says("run the same command");
         assert_eq!(out.summary()["stopReason"], "interrupted");
         release();
         out.crawl(input.clone()).exits(0).says("Resuming");
@@ -90,7 +90,7 @@ fn an_interrupted_refresh_leaves_the_exports_whole_and_a_second_process_is_refus
     let release = hold(&site, "/b");
     let child = start_until(&out, &site, &input, 4);
     out.run(&["crawl", &site.url("/"), "--out", "out"]).exits(2).says("another sitemill process is using out");
-    signal(child, "INT").exits(130);
+    ended_by(child, "INT").exits(130);
     assert_eq!((out.read("pages.jsonl"), out.read("OUTPUT.json")), before);
     release();
     out.crawl(input).exits(0);

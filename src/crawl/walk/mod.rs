@@ -25,6 +25,11 @@ use crate::state::{KnownPage, Outcome, Stamp, State};
 /// Pages that are built ahead of their turn: enough to keep every core busy behind one large page.
 const LOOKAHEAD: usize = 24;
 
+/// So many URLs may give no page, and so many more for each page of the limit. An endless space of `noindex` pages or
+/// of errors would never reach that limit.
+const MOST_BARREN: usize = 5000;
+const BARREN_FOR_A_PAGE: usize = 10;
+
 /// What a walk has to say besides what it stored.
 #[derive(Default)]
 pub struct Walked {
@@ -50,6 +55,8 @@ pub struct Walk<'a, 'run> {
     set_aside: Vec<Entry>,
     /// The keys whose way ended in a failure that says nothing of whether their page is still there.
     hidden: HashSet<String>,
+    /// How many URLs have been loaded and had their turn, the starts aside.
+    turns: usize,
     /// Some links may have gone unseen, so not reaching a page proves nothing.
     has_blind_spots: bool,
     walked: Walked,
@@ -80,6 +87,7 @@ impl<'a, 'run> Walk<'a, 'run> {
             known,
             set_aside,
             hidden,
+            turns: 0,
             has_blind_spots: false,
             walked,
         })
@@ -90,6 +98,7 @@ impl<'a, 'run> Walk<'a, 'run> {
         self.drain()?;
         self.has_blind_spots |= seeds_are_partial
             || !self.set_aside.is_empty()
+            || self.route.overflow.is_some()
             || self.route.frontier.waiting().len() > 0
             || self.route.refused.values().any(|(_, failure)| failure.kind == IssueType::DepthLimit);
         if self.has_blind_spots {
@@ -105,6 +114,11 @@ impl<'a, 'run> Walk<'a, 'run> {
 
         let unvisited = self.list_unvisited()?;
         self.settle_leftovers(&unvisited)?;
+        if let Some(url) = self.route.overflow.take() {
+            let full =
+                Failure::new(IssueType::PageLimit, "too many URLs were waiting, so it and others were not queued");
+            self.report(&Entry::new(url.clone(), identity::key(&url), Tier::SetAside, 0), &full)?;
+        }
         for (key, (url, failure)) in &self.route.refused {
             self.state.add_issue(key, &failure.at(url))?;
         }
@@ -150,12 +164,23 @@ impl<'a, 'run> Walk<'a, 'run> {
             Some(Shortcut::Twin(twin.clone()))
         } else if let (false, Err(failure)) = (entry.is_start, self.copies.check(&entry.url)) {
             Some(Shortcut::Trap(failure))
+        } else if let Some(failure) =
+            self.exhaustion().filter(|_| !entry.is_start && !self.shelf.is_reserved(&entry.key))
+        {
+            Some(Shortcut::Trap(failure))
         } else {
             // A URL that was visited before and is no page needs no room, and may redirect to a known one.
             let is_new =
                 !entry.is_start && !self.shelf.has_room_for(&entry.key) && self.state.visit(&entry.url)?.is_none();
             is_new.then_some(Shortcut::SetAside)
         })
+    }
+
+    /// Why no new URL is loaded any more, if that is so.
+    fn exhaustion(&self) -> Option<Failure> {
+        let most = MOST_BARREN + BARREN_FOR_A_PAGE * self.job.scope.max_pages;
+        let message = || format!("{most} URLs before it gave no page; exclude them, or raise maxPages");
+        (self.turns >= most + self.shelf.len()).then(|| Failure::new(IssueType::PageLimit, message()))
     }
 
     /// Deals with the first waiting URL, if it is ready.
@@ -174,6 +199,7 @@ impl<'a, 'run> Walk<'a, 'run> {
                 self.route.close_as_twin(&entry, twin);
             }
             (Some(Shortcut::Trap(failure)), _) => {
+                self.has_blind_spots |= failure.kind == IssueType::PageLimit;
                 self.route.frontier.close(&entry);
                 self.skip(&entry, &failure)?;
             }
@@ -184,6 +210,7 @@ impl<'a, 'run> Walk<'a, 'run> {
     }
 
     fn conclude(&mut self, entry: Entry, (visit, prepared): Ready) -> Result<()> {
+        self.turns += usize::from(!entry.is_start);
         match (visit.outcome, visit.stamp.zip(prepared)) {
             (Outcome::Redirect(target), _) => {
                 if identity::key(&target) != entry.key {
@@ -259,9 +286,11 @@ impl<'a, 'run> Walk<'a, 'run> {
     }
 
     fn report(&mut self, entry: &Entry, failure: &Failure) -> Result<()> {
-        if failure.kind == IssueType::TimeLimit {
-            self.walked.stop_reason = StopReason::TimeLimit;
-        }
+        self.walked.stop_reason = match (failure.kind, self.walked.stop_reason) {
+            (IssueType::TimeLimit, _) => StopReason::TimeLimit,
+            (IssueType::PageLimit, StopReason::Completed) => StopReason::PageLimit,
+            (_, reason) => reason,
+        };
         self.arrivals.progress.issues += 1;
         let issue = match entry.via.first() {
             // A loop has no end to name, so it goes by the URL that was linked.

@@ -12,7 +12,8 @@ use url::Url;
 use super::links::Links;
 use super::markup::convert_html;
 use super::writer::clean_lines;
-use super::{check_marks, check_size, front_matter};
+use super::{check_size, front_matter};
+use crate::extract::density::check_marks;
 use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
 
 /// What a block of HTML counts for against the limit, since each takes a parse of its own.

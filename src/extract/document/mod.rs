@@ -1,7 +1,6 @@
 //! Sources that are not HTML: a reader for each format, and what they share.
 
 pub mod csv;
-mod density;
 mod front_matter;
 mod grid;
 mod links;
@@ -12,7 +11,6 @@ pub mod pdf;
 pub mod text;
 mod writer;
 
-pub use self::density::check_marks;
 use super::ExtractError;
 use super::html::MAX_FIELD_BYTES;
 

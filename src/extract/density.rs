@@ -1,7 +1,7 @@
 //! How much markup a page's Markdown may hold. Every later stage parses it, at a cost that follows its marks and
 //! cells and not its length.
 
-use crate::extract::ExtractError;
+use super::ExtractError;
 
 /// Each takes up to 200 bytes. 32 MB of a manual, the most that is fetched, have about half as many.
 const MAX_MARKS: usize = 4_000_000;
