@@ -4,9 +4,10 @@ use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const RECORD_MAKERS: [&str; 9] = [
+const RECORD_MAKERS: [&str; 10] = [
     "src/chunk",
     "src/crawl/build.rs",
+    "src/crawl/reading.rs",
     "src/curate",
     "src/dates.rs",
     "src/decode.rs",

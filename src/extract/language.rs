@@ -46,9 +46,20 @@ fn tag(language: whatlang::Lang) -> Option<&'static str> {
 
 /// Code and link targets look like English in any language, so they are left out.
 fn prose_sample(markdown: &str) -> String {
+    // The parser's first pass takes all that it is given, and the first few blocks are mostly enough.
+    let window = &markdown[..markdown.floor_char_boundary(WINDOW_BYTES)];
+    let opening =
+        window.match_indices("\n\n").map(|(end, _)| &window[..end]).find(|text| text.len() > 2 * SAMPLE_BYTES);
+    let mut sample =
+        opening.map(prose_of).filter(|prose| prose.len() >= SAMPLE_BYTES).unwrap_or_else(|| prose_of(window));
+    sample.truncate(sample.floor_char_boundary(SAMPLE_BYTES));
+    sample
+}
+
+fn prose_of(markdown: &str) -> String {
     let mut sample = String::new();
     let mut in_code = false;
-    for event in Parser::new_ext(&markdown[..markdown.floor_char_boundary(WINDOW_BYTES)], Options::ENABLE_TABLES) {
+    for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
         match event {
             Event::Start(Tag::CodeBlock(_)) => in_code = true,
             Event::End(TagEnd::CodeBlock) => in_code = false,
@@ -59,7 +70,6 @@ fn prose_sample(markdown: &str) -> String {
             break;
         }
     }
-    sample.truncate(sample.floor_char_boundary(SAMPLE_BYTES));
     sample
 }
 

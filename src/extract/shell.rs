@@ -49,13 +49,13 @@ static WIDGET: LazyLock<Regex> = LazyLock::new(|| pattern(r"search|comment|\bfor
 
 /// Whether `html`, from which `page` was extracted, is an empty app shell or only asks for JavaScript.
 pub fn needs_browser(html: &[u8], page: &Extracted) -> bool {
-    if page.markdown.len() > MAX_MARKDOWN_BYTES || page.redirect.is_some() || page.metadata.content_type != "text/html"
-    {
+    let is_html = page.metadata.content_type == "text/html";
+    if page.markdown.len() > MAX_MARKDOWN_BYTES || page.redirect.is_some() || !is_html || !SCRIPT.is_match(html) {
         return false;
     }
     let text = to_text(&page.markdown);
     let text = text.trim().as_bytes();
-    if text.len() > MAX_SHELL_BYTES || !SCRIPT.is_match(html) {
+    if text.len() > MAX_SHELL_BYTES {
         return false;
     }
     page.markdown.trim().is_empty()

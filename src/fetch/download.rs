@@ -13,6 +13,9 @@ const MB: usize = 1024 * 1024;
 
 /// Takes a body piece by piece. Limits count decompressed bytes, so a compression bomb stops at them too.
 pub trait Download: Default + Send {
+    /// Makes room for a body that is said to have this length.
+    fn expect(&mut self, _length: u64) {}
+
     /// `Break` keeps what has come so far and drops the rest.
     fn push(&mut self, piece: &[u8], content_type: Option<&str>) -> Result<ControlFlow<()>, Failure>;
 }
@@ -31,6 +34,10 @@ impl PageBody {
 }
 
 impl Download for PageBody {
+    fn expect(&mut self, length: u64) {
+        self.0.reserve_exact(length.min(Self::LIMIT as u64 / 4) as usize);
+    }
+
     fn push(&mut self, piece: &[u8], content_type: Option<&str>) -> Result<ControlFlow<()>, Failure> {
         let was_sniffed = self.0.len() >= Self::SNIFFED_BYTES;
         self.0.extend_from_slice(piece);

@@ -173,6 +173,7 @@ impl Http {
 async fn read<B: Download>(mut response: Response, headers: &HeaderMap) -> Result<(B, u64), Failure> {
     let content_type = header_text(headers, header::CONTENT_TYPE);
     let (mut body, mut length) = (B::default(), 0);
+    body.expect(response.content_length().unwrap_or_default());
     while let Some(piece) = response.chunk().await? {
         length += piece.len() as u64;
         if body.push(&piece, content_type.as_deref())?.is_break() {

@@ -1,32 +1,26 @@
-//! How values are stored: as JSON, and when large, compressed with Zstandard.
+//! How values are stored: as JSON, and when large, as an LZ4 block after its length in four bytes.
+//!
+//! Zstandard's fastest regular level makes the state a quarter smaller, for up to a tenth more CPU time in a crawl.
 
-use std::cell::RefCell;
-
+use lz4_flex::block;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use zstd::bulk::{Compressor, Decompressor};
 
 use crate::error::{Error, Result};
 
-/// The fastest regular level. Higher ones cost more CPU than the rest of storing.
-const LEVEL: i32 = 1;
-
-thread_local! {
-    // Setting up a context costs more than compressing a chunk.
-    static COMPRESSOR: RefCell<Compressor<'static>> = RefCell::new(Compressor::new(LEVEL).expect("the level is valid"));
-    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
-}
+/// No block unpacks to more than so many times its length.
+const MOST_GROWTH: usize = 255;
 
 pub fn compress(bytes: &[u8]) -> Vec<u8> {
-    let mut packed = COMPRESSOR.with_borrow_mut(|compressor| compressor.compress(bytes)).expect("any bytes compress");
+    let mut packed = block::compress_prepend_size(bytes);
     packed.shrink_to_fit();
     packed
 }
 
 pub fn decompress(packed: &[u8]) -> Result<Vec<u8>> {
-    let length =
-        zstd::zstd_safe::get_frame_content_size(packed).ok().flatten().ok_or_else(|| damaged("a bad frame"))?;
-    DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress(packed, length as usize)).map_err(damaged)
+    let (length, block) = block::uncompressed_size(packed).map_err(damaged)?;
+    let bytes = block::decompress(block, length.min(block.len() * MOST_GROWTH)).map_err(damaged)?;
+    if bytes.len() == length { Ok(bytes) } else { Err(damaged("it is cut short")) }
 }
 
 pub fn to_json(value: &impl Serialize) -> String {
@@ -47,4 +41,20 @@ pub fn unpack<T: DeserializeOwned>(packed: &[u8]) -> Result<T> {
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::State(format!("a stored value is damaged ({cause})"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_comes_back_whole_or_as_an_error() {
+        for bytes in [Vec::new(), vec![0; 1 << 22]] {
+            assert!(decompress(&compress(&bytes)).unwrap() == bytes);
+        }
+        let packed = compress(&b"The pump moves water. ".repeat(20));
+        for cut in 0..packed.len() {
+            assert!(decompress(&packed[..cut]).is_err(), "{cut}");
+        }
+    }
 }

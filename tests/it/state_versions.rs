@@ -1,5 +1,6 @@
 //! What any release stored opens whole in this one.
 
+use std::io::Read;
 use std::path::Path;
 
 use crate::support::*;
@@ -29,15 +30,17 @@ fn each_format_version_has_a_fixture_that_is_current_once_opened() {
     let latest: u32 =
         rusqlite::Connection::open(&state).unwrap().query_row("PRAGMA user_version", [], |row| row.get(0)).unwrap();
     let fixture =
-        |version| Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/state/version_{version}.db.zst"));
+        |version| Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/state/version_{version}.db.gz"));
     if std::env::var_os("UPDATE_FILES").is_some() && !fixture(latest).exists() {
-        std::fs::write(fixture(latest), zstd::encode_all(std::fs::File::open(&state).unwrap(), 19).unwrap()).unwrap();
+        std::fs::write(fixture(latest), gzip(&std::fs::read(&state).unwrap())).unwrap();
     }
     for version in 1..=latest {
         let packed =
             std::fs::read(fixture(version)).expect("a new version needs a fixture: run this test with UPDATE_FILES=1");
         let out = Folder::new();
-        out.write("out/state.db", zstd::decode_all(&packed[..]).unwrap());
+        let mut unpacked = Vec::new();
+        flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut unpacked).unwrap();
+        out.write("out/state.db", unpacked);
         for mode in ["keyword", "vector"] {
             out.run(&["search", "page home", "--mode", mode]).exits(0).says(START);
         }

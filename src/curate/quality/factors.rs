@@ -43,7 +43,7 @@ pub struct QualityFactors {
 }
 
 impl QualityFactors {
-    pub(super) fn of(page: &Extracted, outline: &Outline, length: f64) -> Self {
+    pub(super) fn of(page: &Extracted, outline: &Outline, length: f64, opening: &[u64]) -> Self {
         let cells = outline.tables.iter().flat_map(|table| table.rows.iter().flatten());
         let structured: usize = outline.code_blocks.iter().map(|block| &block.code).chain(cells).map(String::len).sum();
         // Code and tables have no sentences, and repeat their words by nature.
@@ -55,7 +55,7 @@ impl QualityFactors {
             text_to_html_ratio: share(credited / page.markup_bytes.max(1) as f64, FULL_TEXT_RATIO),
             paragraphs: share(paragraphs(outline) as f64, FULL_PARAGRAPHS),
             sentences: for_prose(sentences(outline)),
-            vocabulary: for_prose(share(variety(outline), FULL_VARIETY)),
+            vocabulary: for_prose(share(variety(opening), FULL_VARIETY)),
             metadata: share(metadata(page, outline), 1.0),
         }
     }
@@ -119,15 +119,19 @@ fn sentences(outline: &Outline) -> f64 {
     (mean / 10.0).min(25.0 / mean).min(1.0)
 }
 
+/// A hash of each of the prose's first words.
+pub(super) fn opening_words(outline: &Outline) -> Vec<u64> {
+    prose(outline).flat_map(words).take(SAMPLE_WORDS).map(|word| xxh3_64(word.as_bytes())).collect()
+}
+
 /// The mean share of distinct words in a window of the prose.
-fn variety(outline: &Outline) -> f64 {
-    let mut hashes: Vec<u64> =
-        prose(outline).flat_map(words).take(SAMPLE_WORDS).map(|word| xxh3_64(word.as_bytes())).collect();
-    let distinct = |window: &mut [u64]| {
-        window.sort_unstable();
-        window.chunk_by(|a, b| a == b).count()
-    };
-    hashes.chunks_mut(VOCABULARY_WINDOW).map(distinct).sum::<usize>() as f64 / hashes.len().max(1) as f64
+fn variety(words: &[u64]) -> f64 {
+    let distinct = |window: &[u64]| count_distinct(window.iter().copied());
+    words.chunks(VOCABULARY_WINDOW).map(distinct).sum::<usize>() as f64 / words.len().max(1) as f64
+}
+
+pub(super) fn count_distinct(hashes: impl Iterator<Item = u64>) -> usize {
+    hashes.collect::<foldhash::HashSet<u64>>().len()
 }
 
 fn metadata(page: &Extracted, outline: &Outline) -> f64 {

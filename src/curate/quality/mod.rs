@@ -50,9 +50,10 @@ pub enum RecommendedAction {
 
 pub(crate) fn assess(page: &Extracted, outline: &Outline) -> Quality {
     let length = factors::length_in_letters(&outline.text);
-    let factors = QualityFactors::of(page, outline, length);
+    let opening = factors::opening_words(outline);
+    let factors = QualityFactors::of(page, outline, length, &opening);
     let score = factors.score();
-    let warnings = warnings::of(outline, length);
+    let warnings = warnings::of(outline, length, &opening);
     let action = if score < REVIEW_FROM || length < NEARLY_EMPTY || warnings.contains(&QualityWarning::PlaceholderText)
     {
         RecommendedAction::Skip

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::markdown::{Outline, words};
+use super::factors::count_distinct;
+use crate::markdown::Outline;
 
 /// About two sentences.
 const THIN_LETTERS: f64 = 200.0;
@@ -55,7 +55,7 @@ static PROMISE: LazyLock<Regex> = LazyLock::new(|| {
 static FILLER: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"[Ll]orem [Ii]psum dolor|consectetur adipi|eiusmod tempor|enim ad minim|aute irure"));
 
-pub(super) fn of(outline: &Outline, length: f64) -> Vec<QualityWarning> {
+pub(super) fn of(outline: &Outline, length: f64, opening: &[u64]) -> Vec<QualityWarning> {
     let text = &outline.text;
     let prose = || outline.paragraphs.iter().map(|range| &text[range.clone()]);
     let mangled: usize = prose().filter(|part| !part.is_ascii()).map(|part| MANGLED.find_iter(part).count()).sum();
@@ -66,19 +66,16 @@ pub(super) fn of(outline: &Outline, length: f64) -> Vec<QualityWarning> {
     let checks = [
         (QualityWarning::Thin, length < THIN_LETTERS),
         (QualityWarning::MostlyLinks, outline.linked as f64 > MOSTLY_LINKS * text.len() as f64),
-        (QualityWarning::Repetitive, prose().map(str::len).sum::<usize>() * 2 > text.len() && is_repetitive(prose())),
+        (QualityWarning::Repetitive, prose().map(str::len).sum::<usize>() * 2 > text.len() && is_repetitive(opening)),
         (QualityWarning::GarbledEncoding, mangled >= 3 && mangled * GARBLED_EVERY > text.len()),
         (QualityWarning::PlaceholderText, promises || filler * 3 > text.len()),
     ];
     checks.into_iter().filter_map(|(warning, applies)| applies.then_some(warning)).collect()
 }
 
-fn is_repetitive<'a>(prose: impl Iterator<Item = &'a str>) -> bool {
-    let hashes: Vec<u64> =
-        prose.flat_map(words).take(PHRASES_SAMPLED.end).map(|word| xxh3_64(word.as_bytes())).collect();
-    let mut phrases: Vec<u64> = hashes.windows(3).map(|w| w[0] ^ w[1].rotate_left(21) ^ w[2].rotate_left(42)).collect();
-    let all = phrases.len();
-    phrases.sort_unstable();
-    phrases.dedup();
-    all >= PHRASES_SAMPLED.start && (phrases.len() as f64) < MIN_NEW_PHRASES * all as f64
+fn is_repetitive(words: &[u64]) -> bool {
+    let phrases = words[..words.len().min(PHRASES_SAMPLED.end)].windows(3);
+    let (all, new) =
+        (phrases.len(), count_distinct(phrases.map(|w| w[0] ^ w[1].rotate_left(21) ^ w[2].rotate_left(42))));
+    all >= PHRASES_SAMPLED.start && (new as f64) < MIN_NEW_PHRASES * all as f64
 }

@@ -1,7 +1,5 @@
-use rusqlite::types::ValueRef;
-
 use super::{page, paragraphs};
-use crate::support::{Folder, Reply, Site, html, json, urlset};
+use crate::support::{Folder, Reply, Site, html, json, unpacked_state, urlset};
 
 /// A telling part of each planted value.
 const TRACES: [&str; 9] =
@@ -33,22 +31,8 @@ fn leaky_site() -> Site {
 /// Every file in the output folder, and every compressed value in the state, unpacked.
 fn everything_written(folder: &Folder) -> String {
     let files = walkdir::WalkDir::new(folder.out()).into_iter().flatten().filter(|entry| entry.file_type().is_file());
-    let mut bytes: Vec<u8> = files.flat_map(|file| std::fs::read(file.path()).unwrap()).collect();
-    let state = rusqlite::Connection::open(folder.out().join("state.db")).unwrap();
-    let mut names = state.prepare("SELECT name FROM sqlite_master WHERE type = 'table'").unwrap();
-    for table in names.query_map([], |row| row.get::<_, String>(0)).unwrap() {
-        let mut select = state.prepare(&format!("SELECT * FROM \"{}\"", table.unwrap())).unwrap();
-        let columns = select.column_count();
-        let mut rows = select.query([]).unwrap();
-        while let Some(row) = rows.next().unwrap() {
-            for column in 0..columns {
-                if let ValueRef::Blob(blob) = row.get_ref_unwrap(column) {
-                    bytes.extend(zstd::decode_all(blob).unwrap_or_default());
-                }
-            }
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
+    let bytes: Vec<u8> = files.flat_map(|file| std::fs::read(file.path()).unwrap()).collect();
+    String::from_utf8_lossy(&bytes).into_owned() + &unpacked_state(&folder.out().join("state.db"))
 }
 
 #[test]

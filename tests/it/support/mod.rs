@@ -47,6 +47,23 @@ pub fn merged(input: impl Borrow<Value>, more: Value) -> Value {
     input
 }
 
+/// Every value of a state file. Most are compressed, so that a search of the file would not find a word in them.
+pub fn unpacked_state(path: &std::path::Path) -> String {
+    let (state, mut bytes) = (rusqlite::Connection::open(path).unwrap(), Vec::new());
+    let mut tables = state.prepare("SELECT name FROM sqlite_schema WHERE sql LIKE 'CREATE TABLE%'").unwrap();
+    for table in tables.query_map([], |row| row.get::<_, String>(0)).unwrap() {
+        let mut select = state.prepare(&format!("SELECT * FROM {}", table.unwrap())).unwrap();
+        let (columns, mut rows) = (select.column_count(), select.query([]).unwrap());
+        while let Some(row) = rows.next().unwrap() {
+            for value in (0..columns).filter_map(|column| row.get_ref_unwrap(column).as_bytes().ok()) {
+                let unpacked = value.get(4..).and_then(|block| lz4_flex::decompress(block, 255 * block.len()).ok());
+                bytes.extend([value, &unpacked.unwrap_or_default()].concat());
+            }
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     use std::io::Write;
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());

@@ -41,20 +41,8 @@ fn job() -> (Site, Value) {
     (proxy, input)
 }
 
-/// Every value of a state file. Most are compressed, so that a search of the file would not find a word in them.
 fn state_text(path: &Path) -> String {
-    let (state, mut bytes) = (rusqlite::Connection::open(path).unwrap(), Vec::new());
-    let mut tables = state.prepare("SELECT name FROM sqlite_schema WHERE sql LIKE 'CREATE TABLE%'").unwrap();
-    for table in tables.query_map([], |row| row.get::<_, String>(0)).unwrap() {
-        let mut select = state.prepare(&format!("SELECT * FROM {}", table.unwrap())).unwrap();
-        let (columns, mut rows) = (select.column_count(), select.query([]).unwrap());
-        while let Some(row) = rows.next().unwrap() {
-            for value in (0..columns).filter_map(|column| row.get_ref_unwrap(column).as_bytes().ok()) {
-                bytes.extend(zstd::decode_all(value).unwrap_or_else(|_| value.to_vec()));
-            }
-        }
-    }
-    let text = String::from_utf8_lossy(&bytes).into_owned();
+    let text = unpacked_state(path);
     assert!(text.contains(&format!("<p>{}</p>", prose("home", 6))), "the stored sources are searched too");
     text
 }
