@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tokio::sync::oneshot;
+use tokio::sync::{Semaphore, oneshot};
 
 use crate::fetch::Failure;
 use crate::record::IssueType;
@@ -10,12 +10,24 @@ use crate::record::IssueType;
 /// Converters recurse as deep as the nesting limit lets a page go. Only the part that is used takes memory.
 const STACK_BYTES: usize = 32 * 1024 * 1024;
 
+/// A page takes some fifteen times its size while it is read, so very large ones take turns.
+const MEGABYTES_FOR_A_THREAD: usize = 4;
+
 /// One thread for each core.
-pub struct Pool(rayon::ThreadPool);
+pub struct Pool {
+    threads: rayon::ThreadPool,
+    /// How much more may be read now, in megabytes.
+    room: Semaphore,
+}
 
 impl Pool {
     pub fn new() -> Self {
-        Self(rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().expect("the system lets threads start"))
+        Self::of(rayon::ThreadPoolBuilder::new())
+    }
+
+    fn of(builder: rayon::ThreadPoolBuilder) -> Self {
+        let threads = builder.stack_size(STACK_BYTES).build().expect("the system lets threads start");
+        Self { room: Semaphore::new(MEGABYTES_FOR_A_THREAD * threads.current_num_threads()), threads }
     }
 
     /// Does `work`, then hands its result to `done`. A panic fails this work alone.
@@ -24,7 +36,7 @@ impl Pool {
         work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
         done: impl FnOnce(Result<T, Failure>) + Send + 'static,
     ) {
-        self.0.spawn(move || {
+        self.threads.spawn(move || {
             done(catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
                 Err(Failure::new(
                     IssueType::InternalError,
@@ -42,6 +54,17 @@ impl Pool {
         self.spawn(work, move |result| drop(sender.send(result)));
         receiver.await.expect("the pool runs all that it is given")
     }
+
+    /// As `run`, once there is room to read so many bytes. Work on less than a megabyte never waits.
+    pub async fn run_on<T: Send + 'static>(
+        &self,
+        bytes: usize,
+        work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let megabytes = (bytes >> 20).min(MEGABYTES_FOR_A_THREAD * self.threads.current_num_threads());
+        let _room = self.room.acquire_many(megabytes as u32).await.expect("it is never closed");
+        self.run(work).await
+    }
 }
 
 /// Does work that blocks, such as SQLite's, on a thread of its own. A panic there is one here.
@@ -51,6 +74,8 @@ pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'stat
 
 #[cfg(test)]
 mod tests {
+    use futures_util::FutureExt;
+
     use super::*;
 
     #[tokio::test]
@@ -59,5 +84,18 @@ mod tests {
         let failure = pool.run::<()>(|| panic!("on purpose")).await.unwrap_err();
         assert_eq!(failure.kind, IssueType::InternalError);
         assert_eq!(pool.run(|| Ok(2)).await, Ok(2));
+    }
+
+    #[tokio::test]
+    async fn large_work_takes_turns_and_small_work_goes_past() {
+        let pool = Pool::of(rayon::ThreadPoolBuilder::new().num_threads(2));
+        let (release, held) = std::sync::mpsc::channel();
+        let mut first = std::pin::pin!(pool.run_on(30 << 20, move || Ok(held.recv().unwrap())));
+        let mut second = std::pin::pin!(pool.run_on(5 << 20, || Ok(2)));
+        assert!((&mut first).now_or_never().is_none() && (&mut second).now_or_never().is_none());
+        assert_eq!(pool.run_on(900_000, || Ok(3)).await, Ok(3));
+        assert!((&mut second).now_or_never().is_none(), "a thread was free, but there was no room");
+        release.send(1).unwrap();
+        assert_eq!((first.await, second.await), (Ok(1), Ok(2)));
     }
 }

@@ -151,7 +151,9 @@ impl Loader {
 
     async fn read(&self, url: &Url, body: Arc<Vec<u8>>, stamp: Stamp) -> Result<Reading, Failure> {
         let (job, url) = (self.job.clone(), url.clone());
-        self.pool.run(move || reading::read(&job, &url, &body, stamp)).await
+        // A large PDF is mostly images, which are not decoded.
+        let bytes = if body.starts_with(b"%PDF") { 0 } else { body.len() };
+        self.pool.run_on(bytes, move || reading::read(&job, &url, &body, stamp)).await
     }
 
     async fn render(&self, url: &Url, headers: &HeaderMap, body: &[u8]) -> Result<(Url, String), Failure> {
