@@ -23,7 +23,7 @@ fn crawl_within(megabytes: usize, seconds: usize, out: &Folder, input: Value) ->
     let caps = format!("ulimit -c 0 && ulimit -d {} && ulimit -t {seconds} && exec \"$0\" \"$@\"", megabytes << 10);
     let mut capped = Command::new("/bin/sh");
     capped.current_dir(out.path()).args(["-c", &caps]).arg(crawl.get_program()).args(crawl.get_args());
-    // The cap counts what is only reserved too: a stack for each core, and a gigabyte at a time for the allocator.
+    // The cap counts what is only reserved too: a stack for each core.
     let modest = [("RAYON_NUM_THREADS", "2"), ("TOKIO_WORKER_THREADS", "2")];
     Run::of(capped.env_clear().envs(modest))
 }
