@@ -3,9 +3,6 @@
 use sitemill::{ExtractOptions, Source, count_tokens, extract};
 use url::Url;
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (url, options) = (Url::parse("https://example.com/docs/page.html")?, ExtractOptions::default());
     let mut tokens = 0;

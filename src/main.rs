@@ -12,5 +12,5 @@ fn main() -> std::process::ExitCode {
 #[expect(unsafe_code, reason = "the setting has no safe interface")]
 fn map_large_blocks() {
     // SAFETY: it takes two integers, and no other thread has been started.
-    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 512 * 1024) };
+    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 128 * 1024) };
 }
