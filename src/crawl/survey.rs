@@ -83,7 +83,10 @@ pub fn survey(
         meanings.clone(),
         job.scope.respect_robots && !starts_at_noindex(&roots, state)?,
     );
-    Walk::new(job, state, number, arrivals, route(), preparer)?.run(is_partial)
+    let route = route();
+    // The route has its own copies, and these lists can be long.
+    drop((documents, seeds));
+    Walk::new(job, state, number, arrivals, route, preparer)?.run(is_partial)
 }
 
 /// Whether `issue` is about some lines of a list that was read, so that the starts are known all the same.
