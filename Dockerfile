@@ -7,7 +7,6 @@ ENV CARGO_BUILD_JOBS=2
 COPY Cargo.toml Cargo.lock ./
 RUN mkdir src && touch src/lib.rs && cargo build --release --locked && rm -r src
 
-COPY build.rs ./
 COPY src src
 RUN touch src/lib.rs && cargo build --release --locked
 

@@ -29,52 +29,46 @@
 //! Or convert one page with [`extract()`]:
 //!
 //! ```
-//! use sitemill::{ExtractOptions, Source};
+//! use sitemill::{ExtractOptions, RawDocument};
 //!
-//! let source = Source { bytes: b"<main><h1>Hello</h1><p>World</p></main>", url: None, content_type: None };
-//! assert_eq!(sitemill::extract(source, &ExtractOptions::default())?.markdown.trim(), "# Hello\n\nWorld");
+//! let page = RawDocument { bytes: b"<main><h1>Hello</h1><p>World</p></main>", url: None, content_type: None };
+//! assert_eq!(sitemill::extract(page, &ExtractOptions::default())?.markdown.trim(), "# Hello\n\nWorld");
 //! # Ok::<(), sitemill::ExtractError>(())
 //! ```
 
-mod actor;
-mod apify;
-#[cfg(feature = "aws")]
-mod aws;
+mod base;
 mod chunk;
-#[doc(hidden)]
-pub mod cli;
-mod crawl;
 mod curate;
-mod dates;
-mod decode;
-mod discover;
-mod error;
-mod export;
+mod embed;
+mod engine;
 mod extract;
-mod fetch;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-#[cfg(all(test, not(fuzzing)))]
-mod fuzzing;
-mod identity;
-mod index;
+mod front;
 mod input;
 mod markdown;
-mod mass_removal;
-mod mcp;
-mod pool;
+mod net;
 mod record;
+mod run;
+mod search;
+mod sink;
+mod source;
 mod state;
-#[cfg(feature = "aws")]
-mod worker;
 
+pub use base::{Control, Error, Observer, Progress};
 pub use chunk::count_tokens;
-pub use crawl::{Control, Observer, Progress, crawl};
-pub use curate::pii::PiiType;
-pub use curate::quality::{Quality, QualityFactors, QualityWarning, RecommendedAction};
-pub use error::Error;
-pub use extract::{ExtractError, ExtractOptions, Extracted, Source, extract};
+pub use extract::{
+    ExtractError, ExtractOptions, Extracted, Mode as ExtractMode, RawDocument, RawDocument as Source, extract,
+};
+#[doc(hidden)]
+pub use front::cli;
+#[cfg(fuzzing)]
+pub use front::fuzzing;
 pub use input::{Environment, Input, Job};
 pub use markdown::to_text;
-pub use record::*;
+pub use record::{
+    Change, ChangeCounts, ChangeType, Chunk, ChunkContent, ChunkMetadata, ChunkParent, ChunkPlace, CodeBlock, Counts,
+    DiscoveredFrom, Edge, EdgeType, Heading, IndexSummary, Issue, IssueType, Links, Metadata, Page, PageContent,
+    PageGraph, PagePlace, PiiType, Quality, QualityFactors, QualityWarning, RecommendedAction, Renderer, RunKind,
+    Severity, SiteSummary, SitemapRow, StopReason, Summary, SyncSummary, Table, Timings, Traffic,
+};
+pub use run::crawl;
 pub use url::Url;

@@ -6,17 +6,8 @@ use std::ops::Range;
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::breaks::{self, Rank, Tie};
-use super::page::{Page, Point};
+use super::page::{Atom, Page, Point};
 use crate::markdown::Kind;
-
-/// It reaches to the start of the next one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Atom {
-    pub start: Point,
-    /// Of the place before it.
-    pub rank: Rank,
-    pub size: usize,
-}
 
 /// With `by_sentence`, prose is divided into its sentences even where it would fit.
 pub(super) fn atoms(page: &Page<'_>, by_sentence: bool) -> Vec<Atom> {

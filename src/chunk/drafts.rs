@@ -1,8 +1,7 @@
 //! Gives packed atoms their context and overlap, and holds the result to the cap by exact measure.
 
-use super::atoms::Atom;
 use super::overlap;
-use super::page::{Page, Point};
+use super::page::{Atom, Page, Point};
 
 /// A chunk's extent and text.
 pub(super) struct Draft {

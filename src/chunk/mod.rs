@@ -8,13 +8,14 @@ mod breaks;
 mod budget;
 mod drafts;
 mod framing;
-mod meaning;
 mod memo;
 mod overlap;
 mod packing;
 mod page;
 mod parents;
 mod sections;
+mod similarity;
+pub(crate) mod split;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -60,7 +61,7 @@ pub(crate) fn chunk_page(
     let pieces = match strategy {
         Strategy::HeaderAware | Strategy::Hierarchical => packing::pack(&cut, &atoms),
         Strategy::Sliding => packing::fill(&cut, &atoms),
-        Strategy::Semantic => packing::pack_by_likeness(&cut, &atoms, &meaning::likeness(&cut, &atoms, embed)?),
+        Strategy::Semantic => packing::pack_by_likeness(&cut, &atoms, &similarity::likeness(&cut, &atoms, embed)?),
     };
     let of_pieces = if small.is_some() { parents::of(&page_under(&full), &atoms, &pieces) } else { Vec::new() };
     let (mut of_pieces, mut drafts, mut parents) = (of_pieces.into_iter(), Vec::new(), Vec::new());

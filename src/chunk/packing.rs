@@ -9,9 +9,8 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::atoms::Atom;
 use super::breaks::Rank;
-use super::page::Page;
+use super::page::{Atom, Page};
 
 /// So few bytes decide a place's turn that most edits of the text after it leave the turn alone.
 const OPENING_BYTES: usize = 12;

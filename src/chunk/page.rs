@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::atoms::Atom;
+use super::breaks::Rank;
 use super::budget::Budget;
 use super::sections::Sections;
 use crate::markdown::{Kind, Layout};
@@ -15,6 +15,15 @@ const MAX_TABLE_HEADER_BYTES: usize = 8192;
 pub(super) struct Point {
     pub block: usize,
     pub text: usize,
+}
+
+/// The smallest part that a chunk can be made of. It reaches to the start of the next one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Atom {
+    pub start: Point,
+    /// How good a place to cut its start is.
+    pub rank: Rank,
+    pub size: usize,
 }
 
 pub(super) struct Page<'a> {

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::atoms::Atom;
-use super::page::Page;
+use super::page::{Atom, Page};
 use super::{CharOffsets, framing, packing};
 use crate::record::ChunkParent;
 

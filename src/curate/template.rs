@@ -10,6 +10,7 @@ use regex::Regex;
 use serde::{Deserialize, Serialize};
 
 use super::duplicates::{Index, Signature};
+use crate::base::pattern;
 use crate::markdown::{Block, Kind, Layout, ends_sentence, word_count};
 
 /// Enough to tell "most pages" from "many", and few enough that the first pages do not wait long.
@@ -20,10 +21,6 @@ const MIN_PAGES: usize = 4;
 const MAX_PARAGRAPH_BYTES: usize = 700;
 /// A line this short that is no sentence and no link, such as "Table of Contents", titles what follows it.
 const MAX_LABEL_WORDS: usize = 4;
-
-fn pattern(source: &str) -> Regex {
-    Regex::new(source).expect("the pattern is valid")
-}
 
 static WARNING: LazyLock<Regex> = LazyLock::new(|| {
     let english = "warning|caution|danger|important|note|attention|deprecated|experimental|unsafe|safety|never|do not";

@@ -5,9 +5,11 @@ use std::sync::LazyLock;
 use regex::Regex;
 use url::{Host, Url};
 
+use crate::base::pattern;
+
 static NUMBERED: LazyLock<Regex> = LazyLock::new(|| {
     let numbers = r"v\d{1,3}(?:\.(?:\d{1,3}|x)){0,2}|\d{1,4}(?:\.(?:\d{1,3}|x)){1,2}";
-    Regex::new(&format!(r"(?i-u)^(?:{numbers})(?:-?(?:alpha|beta|rc)\.?\d*)?$")).expect("the pattern is valid")
+    pattern(&format!(r"(?i-u)^(?:{numbers})(?:-?(?:alpha|beta|rc)\.?\d*)?$"))
 });
 const CHANNELS: [&str; 3] = ["latest", "stable", "nightly"];
 /// These name other things too, so they count only where a version is expected.

@@ -7,7 +7,8 @@ use memchr::memmem;
 use regex::Regex;
 
 use super::ExtractError;
-use crate::decode::decode;
+use crate::base::decode::decode;
+use crate::base::pattern;
 
 /// How much of a source is looked at. Licence comments can push a page's first tag this far down.
 const HEAD: usize = 4096;
@@ -30,8 +31,7 @@ const SIGNATURES: [(&[u8], &str); 8] = [
 
 /// The name of the first element or doctype, past any XML declaration and comments.
 static FIRST_TAG: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?is)\A(?:\s|<\?[^>]*>|<!--(?:[^-]|-[^-]|--+[^>-])*--+>)*<(?:!doctype\s+)?([a-z][a-z0-9:]*)[\s/>]")
-        .expect("the pattern is valid")
+    pattern(r"(?is)\A(?:\s|<\?[^>]*>|<!--(?:[^-]|-[^-]|--+[^>-])*--+>)*<(?:!doctype\s+)?([a-z][a-z0-9:]*)[\s/>]")
 });
 
 /// A kind of source that can be read.
@@ -49,6 +49,12 @@ pub enum Format {
 /// Whether a download that starts with `head` is worth finishing.
 pub fn may_be_readable(content_type: Option<&str>, head: &[u8]) -> bool {
     !matches!(detect(head, content_type, ""), Err(ExtractError::Unsupported(_)))
+}
+
+/// The bytes of a document that count against the memory budget while it is read.
+pub fn reading_cost(bytes: &[u8]) -> usize {
+    // A large PDF is mostly images, which are not decoded.
+    if bytes.starts_with(b"%PDF") { 0 } else { bytes.len() }
 }
 
 /// Whether the extension of a local file is that of a page or document.

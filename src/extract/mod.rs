@@ -7,25 +7,27 @@ mod html;
 mod language;
 mod model;
 mod obstacle;
+mod options;
 mod shell;
 
 use percent_encoding::percent_decode_str;
 use url::Url;
 
 use self::format::Format;
-pub use self::format::{is_document_path, may_be_readable};
+pub use self::format::{is_document_path, may_be_readable, reading_cost};
 pub use self::model::*;
 pub use self::obstacle::{Obstacle, obstacle};
+pub use self::options::{ExtractOptions, Mode, parse_selector};
 pub use self::shell::needs_browser;
-use crate::decode::{decode, decode_html};
-use crate::identity::last_segment;
+use crate::base::decode::{decode, decode_html};
+use crate::base::identity::last_segment;
 
 /// Finds the main content of a page or document and converts it to Markdown.
 ///
 /// HTML, Markdown, plain text, CSV, PDF, DOCX, PPTX and XLSX are read. The bytes decide which it is, then the
 /// content type, then the URL's extension.
-pub fn extract(source: Source<'_>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
-    let Source { bytes, url, content_type } = source;
+pub fn extract(source: RawDocument<'_>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
+    let RawDocument { bytes, url, content_type } = source;
     let name = url.map(file_name).unwrap_or_default();
     let (mut page, media_type) = match format::detect(bytes, content_type, &name)? {
         Format::Html => (html::extract(&decode_html(bytes, content_type), url, options)?, "text/html"),
@@ -61,7 +63,7 @@ mod tests {
     use super::*;
 
     pub fn html_page(title: &str, body: &str) -> Extracted {
-        let source = Source { bytes: body.as_bytes(), url: None, content_type: Some("text/html") };
+        let source = RawDocument { bytes: body.as_bytes(), url: None, content_type: Some("text/html") };
         Extracted { title: title.to_owned(), ..extract(source, &ExtractOptions::default()).unwrap() }
     }
 }

@@ -1,60 +1,21 @@
 //! What goes into extraction and what comes out.
 
-use scraper::Selector;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use crate::base::{Failure, IssueType};
+use crate::markdown::HeadingId;
 use crate::record::Metadata;
 
 /// A page or document as it arrived.
 #[derive(Clone, Copy, Debug)]
-pub struct Source<'a> {
+pub struct RawDocument<'a> {
     /// Its body, after any transfer compression is undone.
     pub bytes: &'a [u8],
     /// Where it was loaded from. Without it, relative links stay relative.
     pub url: Option<&'a Url>,
     /// The `Content-Type` header, if there was one.
     pub content_type: Option<&'a str>,
-}
-
-/// How the main content is found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Mode {
-    /// A known docs platform's layout, else the general extractor.
-    #[default]
-    Auto,
-    /// As `Auto`, and the page is taken for documentation, whose lists of links are content.
-    Docs,
-    /// The body of one article, without comments or teasers.
-    Article,
-    /// The whole body less evident furniture.
-    Generic,
-}
-
-/// Choices about what to keep. The default suits most sites.
-#[derive(Clone, Debug)]
-pub struct ExtractOptions {
-    pub(crate) mode: Mode,
-    /// When any of these match, the matches are the content.
-    pub(crate) keep_selectors: Vec<Selector>,
-    /// Matches are never content. Their links are still followed.
-    pub(crate) remove_selectors: Vec<Selector>,
-    pub(crate) preserve_code_blocks: bool,
-    pub(crate) preserve_tables: bool,
-    pub(crate) preserve_links: bool,
-}
-
-impl Default for ExtractOptions {
-    fn default() -> Self {
-        Self {
-            mode: Mode::Auto,
-            keep_selectors: Vec::new(),
-            remove_selectors: Vec::new(),
-            preserve_code_blocks: true,
-            preserve_tables: true,
-            preserve_links: true,
-        }
-    }
 }
 
 /// A page's content as Markdown, with what the source says about itself.
@@ -83,13 +44,10 @@ pub struct Extracted {
     pub(crate) markup_bytes: usize,
 }
 
-/// The fragment id of a heading. It is matched to the Markdown's headings by text and order, so that it survives
-/// when blocks are removed. Headings without an id are listed too.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct HeadingId {
-    /// The heading's plain text. Only its letters and digits are compared.
-    pub text: String,
-    pub id: Option<String>,
+impl Extracted {
+    pub(crate) fn is_html(&self) -> bool {
+        self.metadata.content_type == "text/html"
+    }
 }
 
 /// A link to another page: `http`, `https` or `file`, absolute, with no fragment unless that is a hash route
@@ -114,4 +72,15 @@ pub enum ExtractError {
     /// It is past a stated limit of size or depth.
     #[error("{0}")]
     TooLarge(String),
+}
+
+impl From<ExtractError> for Failure {
+    fn from(error: ExtractError) -> Self {
+        let kind = match error {
+            ExtractError::Unsupported(_) => IssueType::UnsupportedContent,
+            ExtractError::Unreadable(_) => IssueType::Unreadable,
+            ExtractError::TooLarge(_) => IssueType::TooLarge,
+        };
+        Self::new(kind, error.to_string())
+    }
 }

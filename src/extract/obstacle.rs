@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 use regex::bytes::Regex;
 
 use super::Extracted;
+use crate::base::{Failure, IssueType, bytes_pattern};
 use crate::markdown::to_text;
 
 /// Past this much Markdown a page has content, even if most of it is link targets.
@@ -44,7 +45,7 @@ struct Patterns {
 }
 
 static PATTERNS: LazyLock<Patterns> = LazyLock::new(|| {
-    let anywhere = |source: &str| Regex::new(&format!("(?i-u){source}")).expect("the pattern is valid");
+    let anywhere = |source: &str| bytes_pattern(&format!("(?i-u){source}"));
     let whole = |source: &str| anywhere(&format!(r"\A\W*(?:{source})\W*\z"));
     Patterns {
         challenge_markup: anywhere(concat!(
@@ -158,6 +159,23 @@ impl Reply<'_> {
     fn is_titled(&self, phrase: &Regex) -> bool {
         let parts = self.title.split(['|', '·', '•', '–', '—']).flat_map(|part| part.split(" - "));
         parts.chain([self.title]).chain(self.text.lines().next()).any(|name| phrase.is_match(name.as_bytes()))
+    }
+}
+
+impl From<Obstacle> for Failure {
+    fn from(obstacle: Obstacle) -> Self {
+        match obstacle {
+            Obstacle::BotCheck => Self::new(
+                IssueType::BotCheck,
+                "a bot check answered instead; ask the site's owner to let the crawler in",
+            ),
+            Obstacle::LoginWall => {
+                Self::new(IssueType::LoginWall, "a login page answered instead; give a login in cookies or headers")
+            }
+            Obstacle::SoftNotFound => {
+                Self::new(IssueType::SoftNotFound, "a not-found page answered, with a status of success")
+            }
+        }
     }
 }
 

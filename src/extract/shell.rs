@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use regex::bytes::Regex;
 
 use super::Extracted;
+use crate::base::bytes_pattern;
 use crate::markdown::to_text;
 
 /// Past this much Markdown a page has content, even if most of it is link targets.
@@ -16,15 +17,16 @@ const MAX_SHELL_BYTES: usize = 500;
 /// Less than a sentence: all that stands beside a `noscript` notice when the notice is about the whole page.
 const MAX_STUB_BYTES: usize = 50;
 
-fn pattern(source: &str) -> Regex {
-    Regex::new(&format!("(?is-u){source}")).expect("the pattern is valid")
+/// A pattern for raw HTML, which ignores case and may span lines.
+fn markup(source: &str) -> Regex {
+    bytes_pattern(&format!("(?is-u){source}"))
 }
 
-static SCRIPT: LazyLock<Regex> = LazyLock::new(|| pattern(r"<script[\s>]"));
+static SCRIPT: LazyLock<Regex> = LazyLock::new(|| markup(r"<script[\s>]"));
 
 /// An element that frameworks mount on, holding nothing but markup and perhaps a word of patience.
 static EMPTY_MOUNT: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(concat!(
+    markup(concat!(
         r#"(?:<(?:div|main|section)\s(?:[^<>]*\s)?id\s*=\s*["']?"#,
         r"(?:app|root|q-app|__next|__nuxt|___gatsby|__docusaurus|svelte|swagger-ui|redoc[\w-]*|(?:app|react|vue)[-_]?(?:root|app|mount|container))",
         r#"(?:["'\s][^<>]*)?>|<(?:app-root|redoc|rapi-doc|elements-api)(?:\s[^<>]*)?>)"#,
@@ -33,11 +35,11 @@ static EMPTY_MOUNT: LazyLock<Regex> = LazyLock::new(|| {
     ))
 });
 
-static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"\A(?:loading|please wait)(?: \w+){0,2}\W*\z"));
+static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| markup(r"\A(?:loading|please wait)(?: \w+){0,2}\W*\z"));
 
 /// A sentence that asks for scripts.
 static NOTICE: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(concat!(
+    markup(concat!(
         r"(?:(?:please|need to|must|have to) (?:enable|activate|turn on|allow) javascript|\Aenable javascript",
         r"|(?:site|page|app|application) (?:requires|needs) javascript|work (?:\w+ )?without javascript",
         r"|javascript (?:is (?:required|disabled|not available)|must be enabled)|(?:need|have) javascript enabled)[^.<]*",
@@ -45,7 +47,7 @@ static NOTICE: LazyLock<Regex> = LazyLock::new(|| {
 });
 
 /// A notice that names one of these is about a part of the page.
-static WIDGET: LazyLock<Regex> = LazyLock::new(|| pattern(r"search|comment|\bform\b|video|\bmap\b|e-?mail"));
+static WIDGET: LazyLock<Regex> = LazyLock::new(|| markup(r"search|comment|\bform\b|video|\bmap\b|e-?mail"));
 
 /// Whether `html`, from which `page` was extracted, is an empty app shell or only asks for JavaScript.
 pub fn needs_browser(html: &[u8], page: &Extracted) -> bool {

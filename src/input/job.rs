@@ -166,7 +166,7 @@ impl OutputOptions {
     }
 }
 
-/// Digests of the settings and code behind each step. What was stored under another digest is redone.
+/// Digests of the settings and stage versions behind each step. What was stored under another digest is redone.
 #[derive(Clone, Copy, Debug)]
 pub struct Fingerprints {
     pub fetch: u64,

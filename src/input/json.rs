@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 
 use super::starts::EXAMPLE;
 use super::values::may_be_thousands;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 pub fn fields(text: &str) -> Result<Map<String, Value>> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");

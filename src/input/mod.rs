@@ -12,6 +12,7 @@ mod patterns;
 pub(crate) mod reference;
 mod resolve;
 mod s3;
+pub(crate) mod stage_versions;
 mod starts;
 pub(crate) mod values;
 
@@ -24,8 +25,8 @@ pub use patterns::Patterns;
 pub use s3::S3Location;
 pub use starts::{Start, parse_location};
 
-use crate::decode::{decode, guess_warning};
-use crate::error::{Error, Result};
+use crate::base::decode::{decode, guess_warning};
+use crate::base::{Error, Result};
 
 /// A job as its user wrote it: the fields of `docs/input.md`, not yet checked.
 #[derive(Clone, Default)]

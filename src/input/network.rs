@@ -9,8 +9,7 @@ use url::Url;
 
 use super::values::as_list;
 use super::{Cookie, Environment, Proxies};
-use crate::error::{Error, Result};
-use crate::identity;
+use crate::base::{Error, Result, identity};
 
 pub fn headers(given: Option<&Value>) -> Result<HeaderMap> {
     let bad = || Error::field("headers", r#"write them as {"Name": "value"} or as "Name: value""#);

@@ -3,7 +3,7 @@
 use fancy_regex::{Regex, RegexBuilder};
 use globset::{GlobBuilder, GlobMatcher};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Far more steps than a sane pattern takes on a URL, and about a millisecond for one that explodes.
 const BACKTRACK_LIMIT: usize = 100_000;

@@ -7,11 +7,12 @@ use scraper::Selector;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::fields::{FIELDS, Stage};
+use super::stage_versions::{BUILD, EXTRACT, label};
 use super::values::Values;
 use super::*;
 use crate::chunk::{ChunkOptions, Sizing, Strategy};
 use crate::curate::pii;
-use crate::extract::{ExtractOptions, Mode};
+use crate::extract::{ExtractOptions, Mode, parse_selector};
 
 /// More than this at one host is an attack on it rather than a crawl.
 const MAX_CONCURRENCY: u64 = 32;
@@ -113,11 +114,7 @@ fn fetch(values: &Values, scope: &mut ScopeOptions, environment: &Environment) -
 }
 
 fn selectors(values: &Values, field: &str) -> Result<Vec<Selector>> {
-    let compile = |source: &String| {
-        let problem = format!("`{source}` is not a CSS selector that is understood; write it like `main .content`");
-        Selector::parse(source).map_err(|_| Error::field(field, problem))
-    };
-    values.list(field).iter().map(compile).collect()
+    values.list(field).iter().map(|source| parse_selector(field, source)).collect()
 }
 
 fn extract(values: &Values) -> Result<ExtractOptions> {
@@ -227,11 +224,11 @@ fn fingerprints(values: &Values, embedder: &EmbedderOptions) -> Fingerprints {
         let settings: Vec<Value> = fields.map(|field| values.effective(field.name)).collect();
         xxh3_64(format!("{base}{}", Value::from(settings)).as_bytes())
     };
-    let code = env!("SITEMILL_CODE_FINGERPRINT");
+    let (extraction, building) = (label(&[EXTRACT]), label(&[EXTRACT, BUILD]));
     let model = if values.choice("chunkStrategy") == "semantic" { &embedder.id } else { "" };
     Fingerprints {
         fetch: digest("", &[], &["crawlerType", "waitForSelector", "removePII"]),
-        extract: digest(code, &[Stage::Extract], &["removePII"]),
-        build: digest(&format!("{code}{model}"), &[Stage::Extract, Stage::Curate, Stage::Chunk], &[]),
+        extract: digest(&extraction, &[Stage::Extract], &["removePII"]),
+        build: digest(&format!("{building}{model}"), &[Stage::Extract, Stage::Curate, Stage::Chunk], &[]),
     }
 }

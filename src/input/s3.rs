@@ -1,6 +1,6 @@
 //! `s3Uri`.
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct S3Location {

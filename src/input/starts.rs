@@ -7,7 +7,7 @@ use url::Url;
 
 use super::Environment;
 use super::values::{as_list, is_blank};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::extract::is_document_path;
 
 pub const EXAMPLE: &str = r#"{"startUrls": ["https://example.com/docs/"]}"#;

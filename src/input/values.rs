@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value};
 
 use super::fields::{self, FIELDS, Field, Kind};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Checked values. The getters take a field's name from the table, and panic on any other.
 pub struct Values {

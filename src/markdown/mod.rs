@@ -9,7 +9,7 @@ mod words;
 use sha2::{Digest, Sha256};
 
 pub(crate) use layout::{Block, Container, Kind, Layout, Row};
-pub(crate) use outline::Outline;
+pub(crate) use outline::{HeadingId, Outline};
 pub(crate) use words::{clip, ends_sentence, excerpt, is_phrase_spaced, is_unspaced, word_count, words};
 
 /// The plain text of `markdown`, without link targets or images.

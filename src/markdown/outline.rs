@@ -3,9 +3,19 @@
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
-use super::layout::{Block, Kind, Layout, Row};
-use crate::extract::HeadingId;
 use crate::record::{CodeBlock, Heading, Table};
+use serde::{Deserialize, Serialize};
+
+use super::layout::{Block, Kind, Layout, Row};
+
+/// The fragment id of a heading. It is matched to the Markdown's headings by text and order, so that it survives
+/// when blocks are removed. Headings without an id are listed too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct HeadingId {
+    /// The heading's plain text. Only its letters and digits are compared.
+    pub text: String,
+    pub id: Option<String>,
+}
 
 /// What a page record says of its Markdown.
 #[derive(Debug, Default)]

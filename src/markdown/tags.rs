@@ -5,10 +5,12 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::base::pattern;
+
 static MARKUP: LazyLock<Regex> = LazyLock::new(|| {
     let unseen = r"<!--.*?(?:-->|\z)|<script[\s>].*?(?:</script>|\z)|<style[\s>].*?(?:</style>|\z)";
-    let pattern = format!(r"(?is){unseen}|<[/!?]?[a-z][^<>]*>|&(?:amp|lt|gt|quot|nbsp);");
-    Regex::new(&pattern).expect("the pattern is valid")
+    let source = format!(r"(?is){unseen}|<[/!?]?[a-z][^<>]*>|&(?:amp|lt|gt|quot|nbsp);");
+    pattern(&source)
 });
 
 const LINE_BREAKING: [&str; 17] =

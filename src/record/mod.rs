@@ -6,6 +6,8 @@ mod chunk;
 mod content;
 mod issue;
 mod page;
+mod pii;
+mod quality;
 mod sitemap;
 mod summary;
 
@@ -13,5 +15,9 @@ pub use chunk::*;
 pub use content::*;
 pub use issue::*;
 pub use page::*;
+pub use pii::*;
+pub use quality::*;
 pub use sitemap::*;
 pub use summary::*;
+
+pub use crate::base::{IssueType, Severity};

@@ -3,9 +3,7 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{CodeBlock, Heading, Metadata, Table};
-use crate::curate::pii::PiiType;
-use crate::curate::quality::Quality;
+use super::{CodeBlock, Heading, Metadata, PiiType, Quality, Table};
 
 /// A menu links every page to every other. The first referrers say all that the rest would.
 pub(crate) const MOST_REFERRERS: usize = 50;

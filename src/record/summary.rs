@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{IssueType, SiteSummary};
-use crate::curate::pii::PiiType;
+use super::{IssueType, PiiType, SiteSummary};
 
 /// What a run did and what its folder now holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -6,7 +6,7 @@ use lz4_flex::block;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// No block unpacks to more than so many times its length.
 const MOST_GROWTH: usize = 255;

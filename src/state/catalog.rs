@@ -7,7 +7,7 @@ use url::Url;
 use uuid::Uuid;
 
 use super::{STATE_FILE, State, blob, schema};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::record::{Chunk, ChunkContent, ChunkPlace};
 
 /// What a search can filter pages by.

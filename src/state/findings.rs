@@ -1,7 +1,7 @@
 //! What the latest walk found out about URLs that are not pages: issues and aliases.
 
 use super::{State, blob};
-use crate::error::Result;
+use crate::base::Result;
 use crate::record::Issue;
 
 pub struct Alias {

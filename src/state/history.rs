@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::State;
-use crate::error::Result;
+use crate::base::Result;
 
 const SETTING: &str = "history";
 

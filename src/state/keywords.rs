@@ -1,7 +1,7 @@
 //! The full-text index, and the temporary one in which a reader keeps the chunks that it lacks.
 
 use super::State;
-use crate::error::Result;
+use crate::base::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeywordTable {

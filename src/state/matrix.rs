@@ -1,7 +1,7 @@
 //! The blocks of the search matrix. Each row of a block is a chunk's vector, at a byte a dimension.
 
 use super::{State, TextKey};
-use crate::error::Result;
+use crate::base::Result;
 
 /// What a row of the matrix stands for.
 #[derive(Clone, Copy)]

@@ -26,12 +26,12 @@ pub use findings::Alias;
 pub use history::History;
 pub use keywords::KeywordTable;
 pub use matrix::{Label, MatrixBlock};
-pub use pages::{Facts, KnownPage, PageBody, PageLink, PageRow, Sketch, StoredChunk};
-pub use reader::{copy_state, save_interval};
+pub use pages::{BuiltPage, KnownPage, PageInfo, PageLink, PagePreview, PageRow, StoredChunk};
+pub use reader::{copy_state, prepare_state, read_history, save_interval};
 pub use vectors::TextKey;
-pub use visits::{Document, Outcome, Stamp, Visit};
+pub use visits::{Document, DocumentInfo, Outcome, Version, Visit};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 pub const STATE_FILE: &str = "state.db";
 const LOCK_FILE: &str = ".lock";

@@ -7,14 +7,15 @@ use url::Url;
 use uuid::Uuid;
 
 use super::{State, blob};
-use crate::curate::pii::PiiType;
-use crate::curate::quality::{QualityFactors, QualityWarning, RecommendedAction};
-use crate::error::{Error, Result};
-use crate::record::{Change, ChangeType, ChunkPlace, EdgeType, Links, PagePlace, Renderer};
+use crate::base::{Error, Result};
+use crate::record::{
+    Change, ChangeType, ChunkPlace, EdgeType, Links, PagePlace, PiiType, QualityFactors, QualityWarning,
+    RecommendedAction, Renderer,
+};
 
 /// The small facts about a page's content, which can be read without unpacking it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Facts {
+pub struct PageInfo {
     /// A digest of all that the page was built from. While it holds, the page need not be built again.
     pub built_from: u64,
     pub content_hash: String,
@@ -24,12 +25,13 @@ pub struct Facts {
     pub renderer: Renderer,
     pub action: RecommendedAction,
     pub pii: Vec<PiiType>,
-    pub sketch: Sketch,
+    #[serde(rename = "sketch")]
+    pub preview: PagePreview,
 }
 
 /// What the report shows of a page. It is kept ready, so that a refresh need not parse a page to report on it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Sketch {
+pub struct PagePreview {
     /// Without the site's name, and cut short.
     pub title: String,
     pub score: f64,
@@ -42,8 +44,8 @@ pub struct Sketch {
 }
 
 /// A newly built page, packed.
-pub struct PageBody {
-    pub facts: Facts,
+pub struct BuiltPage {
+    pub info: PageInfo,
     pub signature: Vec<u8>,
     /// A `PageContent`.
     pub content: Vec<u8>,
@@ -72,7 +74,7 @@ pub struct PageRow {
     pub place: PagePlace,
     /// Whether its Markdown is that of the page that it is a duplicate of.
     pub is_exact_copy: bool,
-    pub facts: Facts,
+    pub info: PageInfo,
 }
 
 impl PageRow {
@@ -125,12 +127,12 @@ impl State {
     }
 
     /// Stores a page's content and chunks in place of any earlier ones. It counts once it is placed.
-    pub fn save_body(&self, key: &str, body: &PageBody) -> Result<i64> {
+    pub fn save_page(&self, key: &str, body: &BuiltPage) -> Result<i64> {
         let mut upsert = self.connection.prepare_cached(
             "INSERT INTO pages (key, url, walk, position, depth, fetched_at, facts, signature)
              VALUES (?1, ?1, 0, 0, 0, '', ?2, ?3) ON CONFLICT DO UPDATE SET facts = ?2, signature = ?3 RETURNING id",
         )?;
-        let id = upsert.query_row((key, blob::to_json(&body.facts), &body.signature), |row| row.get(0))?;
+        let id = upsert.query_row((key, blob::to_json(&body.info), &body.signature), |row| row.get(0))?;
         self.write("INSERT OR REPLACE INTO page_contents VALUES (?, ?)", (id, &body.content))?;
         self.write("DELETE FROM chunks WHERE page_id = ?", [id])?;
         for (position, chunk) in (0_i64..).zip(&body.chunks) {
@@ -240,10 +242,10 @@ impl State {
 }
 
 fn page_row(row: &rusqlite::Row<'_>) -> Result<PageRow> {
-    let (id, url, normalized_url, depth, duplicate_of, fetched_at, is_exact_copy, facts) =
+    let (id, url, normalized_url, depth, duplicate_of, fetched_at, is_exact_copy, info) =
         <(_, _, _, _, _, _, _, String)>::try_from(row)?;
     let place = PagePlace { url, normalized_url, depth, duplicate_of, fetched_at };
-    Ok(PageRow { id, place, is_exact_copy, facts: blob::from_json(facts.as_bytes())? })
+    Ok(PageRow { id, place, is_exact_copy, info: blob::from_json(info.as_bytes())? })
 }
 
 /// The ids in `ids` that `others` lacks. Both are ids laid end to end.

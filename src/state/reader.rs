@@ -6,8 +6,9 @@ use std::time::Duration;
 use rusqlite::{Connection, OpenFlags};
 use tempfile::NamedTempFile;
 
-use super::{STATE_FILE, State};
-use crate::error::{Error, Result};
+use super::{History, STATE_FILE, State};
+use crate::base::pool::blocking;
+use crate::base::{Error, Result};
 
 impl State {
     /// Opens a state that is at the current version, without its lock. Each query sees the last checkpoint.
@@ -25,7 +26,19 @@ pub async fn copy_state(folder: &Path) -> Result<NamedTempFile> {
         State::open_to_read(&folder)?.connection.execute("VACUUM INTO ?", [file.path().to_string_lossy()])?;
         Ok(file)
     };
-    crate::pool::blocking(copy).await
+    blocking(copy).await
+}
+
+/// Creates the state of `folder` or brings it to the current version, so that it can be read. Returns its history.
+pub async fn prepare_state(folder: &Path) -> Result<History> {
+    let folder = folder.to_owned();
+    blocking(move || State::open(&folder)?.history()).await
+}
+
+/// The history of `folder` at its last checkpoint.
+pub async fn read_history(folder: &Path) -> Result<History> {
+    let folder = folder.to_owned();
+    blocking(move || State::open_to_read(&folder)?.history()).await
 }
 
 /// How long to wait before saving a copy again, so that saving takes at most about a tenth of a run.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// "SMIL", which marks a SQLite file as ours.
 const APPLICATION_ID: i32 = 0x534d_494c;

@@ -6,7 +6,7 @@ use rusqlite::OptionalExtension;
 use sha2::{Digest, Sha256};
 
 use super::State;
-use crate::error::Result;
+use crate::base::Result;
 
 /// Stands for a text: the first half of its SHA-256.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,17 +5,15 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::{State, blob};
-use crate::curate::pii::PiiType;
-use crate::error::Result;
-use crate::fetch::{Failure, Validators};
-use crate::record::Renderer;
+use crate::base::{Failure, Result};
+use crate::record::{PiiType, Renderer};
 
 #[derive(Clone, Debug)]
 pub struct Visit {
     pub generation: u32,
     pub outcome: Outcome,
     /// Describes the URL's last good document, which may be older than `outcome`.
-    pub stamp: Option<Stamp>,
+    pub info: Option<DocumentInfo>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,11 +34,21 @@ impl From<Failure> for Outcome {
     }
 }
 
+/// What a source compares to tell that an item has not changed. Only that source knows what the values mean.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Version {
+    /// An ETag, a revision number, a blob's hash, or the like.
+    #[serde(rename = "etag")]
+    pub tag: Option<String>,
+    pub last_modified: Option<String>,
+}
+
 /// What is needed to tell whether a stored document is still good.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Stamp {
+pub struct DocumentInfo {
     pub fetched_at: String,
-    pub validators: Validators,
+    #[serde(rename = "validators")]
+    pub version: Version,
     pub content_type: Option<String>,
     pub body_hash: u64,
     pub renderer: Renderer,
@@ -68,8 +76,8 @@ impl State {
     pub fn visit(&self, url: &Url) -> Result<Option<Visit>> {
         let sql = "SELECT generation, outcome, stamp FROM visits WHERE url = ?";
         let mut visits = self.all_rows(sql, [url.as_str()], |row| {
-            let stamp = row.get::<_, Option<String>>(2)?.map(|stamp| blob::from_json(stamp.as_bytes())).transpose()?;
-            Ok(Visit { generation: row.get(0)?, outcome: blob::from_json(row.get::<_, String>(1)?.as_bytes())?, stamp })
+            let info = row.get::<_, Option<String>>(2)?.map(|info| blob::from_json(info.as_bytes())).transpose()?;
+            Ok(Visit { generation: row.get(0)?, outcome: blob::from_json(row.get::<_, String>(1)?.as_bytes())?, info })
         })?;
         Ok(visits.pop())
     }
@@ -79,7 +87,7 @@ impl State {
         self.write(
             "INSERT INTO visits VALUES (?1, ?2, ?3, ?4)
              ON CONFLICT DO UPDATE SET generation = ?2, outcome = ?3, stamp = ?4",
-            (url.as_str(), visit.generation, blob::to_json(&visit.outcome), visit.stamp.as_ref().map(blob::to_json)),
+            (url.as_str(), visit.generation, blob::to_json(&visit.outcome), visit.info.as_ref().map(blob::to_json)),
         )?;
         let Some(Document { links, extracted, source }) = document else { return Ok(()) };
         self.write("INSERT OR REPLACE INTO documents VALUES (?, ?, ?, ?)", (url.as_str(), links, extracted, source))

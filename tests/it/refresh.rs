@@ -282,3 +282,22 @@ fn after_any_edits_and_outages_a_healthy_refresh_equals_a_fresh_crawl() {
         }
     }
 }
+
+#[test]
+fn a_stored_body_that_reads_as_an_obstacle_under_new_settings_is_treated_as_a_fresh_crawl_would() {
+    let site = Site::new();
+    let body = format!("<div id=notice><h1>Page not found</h1><p>Sorry.</p></div><p>{}</p>", prose("a", 30));
+    site.page("/", &["/a", "/b", "/c", "/d"]).set("/a", Reply::html(html("Page not found", &body, NO_LINKS)));
+    ["/b", "/c", "/d"].iter().for_each(|path| _ = site.page(path, &[]));
+    let plain = json!({"startUrls": [site.url("/")]});
+    let narrowed = merged(&plain, json!({"keepSelectors": "#notice"}));
+    let (out, fresh) = (Folder::crawled(plain.clone()), Folder::crawled(narrowed.clone()));
+    assert_eq!((out.issues(), fresh.issues()), (vec![], vec!["soft_404 /a".to_owned()]));
+
+    Run::of(out.crawl_command(narrowed.clone()).arg("--offline")).exits(0);
+    out.assert_same(&fresh, &["pages", "issues"]);
+    Run::of(out.crawl_command(plain).arg("--offline")).exits(0);
+    assert_eq!((out.paths().len(), out.issues()), (5, vec![]));
+    out.crawl(narrowed).exits(0);
+    out.assert_same(&fresh, &["pages", "issues"]);
+}

@@ -1,7 +1,7 @@
 //! Pages with a known right answer.
 
 use super::*;
-use crate::extract::HeadingId;
+use crate::markdown::HeadingId;
 
 fn sentences(topic: &str, count: usize) -> String {
     (0..count).map(|number| format!("Fact {number} about {topic} is worth knowing.")).collect::<Vec<_>>().join(" ")

@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::Finding;
 use super::context::{Text, digits_of, matches_in};
-use super::{Finding, PiiType, pattern};
+use crate::base::pattern;
+use crate::record::PiiType;
 
 static CARD: LazyLock<Regex> = LazyLock::new(|| {
     let grouped = |gap: &str| {

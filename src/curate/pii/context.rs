@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::pattern;
+use crate::base::pattern;
 
 /// A label, or the clause that a number ends, is this many words at most.
 const NEAR_WORDS: usize = 6;

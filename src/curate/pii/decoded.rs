@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Finding, pattern};
+use super::Finding;
+use crate::base::pattern;
 
 /// Percent-encoding (twice over too), escapes, numeric entities, and special spaces and hyphens.
 static DISGUISES: LazyLock<Regex> = LazyLock::new(|| {

@@ -4,8 +4,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Finding, PiiType, pattern, secrets};
+use super::{Finding, secrets};
+use crate::base::pattern;
 use crate::markdown::is_unspaced;
+use crate::record::PiiType;
 
 /// The limits of RFC 5321.
 const MAX_LOCAL_CHARS: usize = 64;

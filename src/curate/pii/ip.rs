@@ -6,8 +6,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::Finding;
 use super::context::Text;
-use super::{Finding, PiiType, pattern};
+use crate::base::pattern;
+use crate::record::PiiType;
 
 static DOTTED: LazyLock<Regex> = LazyLock::new(|| pattern(r"[0-9]+(?:\.[0-9]+){3,}"));
 /// Only 2000::/3 is assigned to hosts on the internet.

@@ -17,33 +17,11 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use regex::Regex;
-use serde::{Deserialize, Serialize};
-
 use context::Text;
 use decoded::Decoded;
-pub(crate) use page::{redact_page, types_in};
 
-/// A kind of personal data or credential.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum PiiType {
-    /// An email address.
-    Email,
-    /// A phone number, national or international.
-    Phone,
-    /// A US social security number.
-    Ssn,
-    /// A payment card number.
-    CreditCard,
-    /// A public IPv4 or IPv6 address.
-    IpAddress,
-    /// An international bank account number.
-    Iban,
-    /// A private key, an access token, or a password in a URL.
-    Secret,
-}
+use crate::record::PiiType;
+pub(crate) use page::{redact_page, types_in};
 
 impl PiiType {
     const ALL: [Self; 7] =
@@ -71,10 +49,6 @@ pub(crate) struct Finding {
 
 /// No number that a rule looks at is shorter.
 const LEAST_NUMBER_BYTES: usize = 7;
-
-fn pattern(source: &str) -> Regex {
-    Regex::new(source).expect("the pattern is valid")
-}
 
 /// The values in `text`, in order and apart. They are found through percent-encoding and Markdown's escapes.
 pub(crate) fn find(text: &str) -> Vec<Finding> {

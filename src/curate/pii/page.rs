@@ -7,9 +7,10 @@ use aho_corasick::{AhoCorasick, MatchKind};
 
 use super::context::Text;
 use super::decoded::Decoded;
-use super::{Finding, PiiType, apart, find, find_plain, replace, splice};
+use super::{Finding, apart, find, find_plain, replace, splice};
 use crate::extract::Extracted;
 use crate::markdown::{Layout, to_text};
+use crate::record::PiiType;
 
 /// Keeps one field's words from labelling the next field's number.
 const FIELD_GAP: &str = "\n\n- a - a - a - a - a - a -\n\n";

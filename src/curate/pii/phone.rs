@@ -5,8 +5,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use super::Finding;
 use super::context::{Text, digits_of};
-use super::{Finding, PiiType, pattern};
+use crate::base::pattern;
+use crate::record::PiiType;
 
 /// Words that make any number of the right length a phone number.
 const NOUNS: [&str; 27] = [

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::{Finding, PiiType, pattern};
+use super::Finding;
+use crate::base::pattern;
+use crate::record::PiiType;
 
 /// A token that is known by what precedes it is the last group of its pattern.
 const TOKENS: [&str; 16] = [

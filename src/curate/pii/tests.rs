@@ -1,8 +1,8 @@
 //! Values that must be found, look-alikes that must not, and redaction of whole pages.
 
 use super::*;
-use crate::extract::{Extracted, HeadingId, Link};
-use crate::markdown::to_text;
+use crate::extract::{Extracted, Link};
+use crate::markdown::{HeadingId, to_text};
 
 /// In each case, `«` and `»` mark the one value to be found.
 fn assert_found(kind: PiiType, cases: &[&str]) {

@@ -1,10 +1,10 @@
 //! The six parts of the quality score.
 
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::extract::Extracted;
 use crate::markdown::{Outline, ends_sentence, is_unspaced, words};
+use crate::record::QualityFactors;
 
 const FULL_LENGTH: f64 = 2000.0;
 /// Prose with many links or inline code reaches this.
@@ -22,25 +22,6 @@ const VOCABULARY_WINDOW: usize = 100;
 const FULL_VARIETY: f64 = 0.5;
 /// Averages have settled by then, so the rest of a long page is not read.
 const SAMPLE_WORDS: usize = 1000;
-
-/// The parts of the score, each from 0 to 1.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct QualityFactors {
-    /// Weighs 0.25. Full at 2,000 characters.
-    pub length: f64,
-    /// Weighs 0.25. The text's share of the main content's HTML, so the theme does not count.
-    pub text_to_html_ratio: f64,
-    /// Weighs 0.15. Full at ten, with code and tables counted.
-    pub paragraphs: f64,
-    /// Weighs 0.15. Full when sentences average 10 to 25 words.
-    pub sentences: f64,
-    /// Weighs 0.10. The variety of words.
-    pub vocabulary: f64,
-    /// Weighs 0.10. Whether there is a title, a heading, a language, and a description, author or date.
-    pub metadata: f64,
-}
 
 impl QualityFactors {
     pub(super) fn of(page: &Extracted, outline: &Outline, length: f64, opening: &[u64]) -> Self {

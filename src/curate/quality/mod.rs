@@ -5,13 +5,9 @@ mod factors;
 mod tests;
 mod warnings;
 
-use serde::{Deserialize, Serialize};
-
-pub use factors::QualityFactors;
-pub use warnings::QualityWarning;
-
 use crate::extract::Extracted;
 use crate::markdown::Outline;
+use crate::record::{Quality, QualityFactors, QualityWarning, RecommendedAction};
 
 /// A page with a title, clean markup and two good sentences passes this.
 const USE_FROM: f64 = 0.5;
@@ -19,34 +15,6 @@ const USE_FROM: f64 = 0.5;
 const REVIEW_FROM: f64 = 0.3;
 /// Less than a sentence.
 const NEARLY_EMPTY: f64 = 50.0;
-
-/// A page's score and the reasons for it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct Quality {
-    /// From 0 to 1: the weighted sum of the factors.
-    pub quality_score: f64,
-    /// The parts of the score.
-    pub quality_factors: QualityFactors,
-    /// What is wrong with the page.
-    pub quality_warnings: Vec<QualityWarning>,
-    /// What the score and the warnings suggest. Nothing is left out because of it.
-    pub recommended_action: RecommendedAction,
-}
-
-/// What to do with a page.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum RecommendedAction {
-    /// It has a fair score and no warning.
-    Use,
-    /// It has a warning or a low score.
-    Review,
-    /// It is nearly empty, a placeholder, or poor in every way.
-    Skip,
-}
 
 pub(crate) fn assess(page: &Extracted, outline: &Outline) -> Quality {
     let length = factors::length_in_letters(&outline.text);

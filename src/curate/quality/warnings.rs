@@ -3,10 +3,11 @@
 use std::sync::LazyLock;
 
 use regex::Regex;
-use serde::{Deserialize, Serialize};
 
 use super::factors::count_distinct;
+use crate::base::pattern;
 use crate::markdown::Outline;
+use crate::record::QualityWarning;
 
 /// About two sentences.
 const THIN_LETTERS: f64 = 200.0;
@@ -19,27 +20,6 @@ const PHRASES_SAMPLED: std::ops::Range<usize> = 40..600;
 const GARBLED_EVERY: usize = 300;
 /// A longer page that says "coming soon" has something else to say too.
 const PLACEHOLDER_LETTERS: f64 = 300.0;
-
-/// Something wrong with a page.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum QualityWarning {
-    /// It has under 200 characters.
-    Thin,
-    /// Over three quarters of its text is links.
-    MostlyLinks,
-    /// Its prose says the same again and again.
-    Repetitive,
-    /// It shows the marks of a wrong character encoding.
-    GarbledEncoding,
-    /// It is filler, or a promise of content.
-    PlaceholderText,
-}
-
-fn pattern(source: &str) -> Regex {
-    Regex::new(source).expect("the pattern is valid")
-}
 
 /// The replacement character, control codes, and UTF-8 read as Windows-1252.
 static MANGLED: LazyLock<Regex> = LazyLock::new(|| {

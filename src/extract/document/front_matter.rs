@@ -1,6 +1,6 @@
 //! The YAML or TOML block that opens a Markdown file. Only top-level text values are of use, so only they are read.
 
-use crate::dates::to_iso;
+use crate::base::dates::to_iso;
 use crate::extract::Extracted;
 
 /// Returns a page with what the front matter of `source` says, and the text after it.

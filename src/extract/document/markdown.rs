@@ -13,8 +13,10 @@ use super::links::Links;
 use super::markup::convert_html;
 use super::writer::clean_lines;
 use super::{check_size, front_matter};
+use crate::base::pattern;
 use crate::extract::density::check_marks;
-use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
+use crate::extract::{ExtractError, ExtractOptions, Extracted};
+use crate::markdown::HeadingId;
 
 /// What a block of HTML counts for against the limit, since each takes a parse of its own.
 const BLOCK_COST: usize = 1024;
@@ -24,10 +26,6 @@ static COMPONENT: LazyLock<Regex> = LazyLock::new(|| pattern("</?[A-Z][a-z]"));
 
 /// How an MDX file loads a component.
 static IMPORT: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\Aimport .+ from ["'][^"']+["'];?\s*\z"#));
-
-fn pattern(source: &str) -> Regex {
-    Regex::new(source).expect("the pattern is valid")
-}
 
 pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
     let source = clean_lines(source);

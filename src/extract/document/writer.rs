@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
+use crate::base::pattern;
 use crate::extract::html::{Escaper, Place};
 
-static COLOUR_CODE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\x1B\[[0-9;]*m").expect("the pattern is valid"));
+static COLOUR_CODE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\x1B\[[0-9;]*m"));
 
 /// `text` with Unix line ends and without control characters or a terminal's colour codes.
 pub fn clean_lines(text: &str) -> Cow<'_, str> {

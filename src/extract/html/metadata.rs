@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::dom::{Node, is_blank};
 use super::links::Resolver;
-use crate::dates::to_iso;
+use crate::base::dates::to_iso;
 use crate::record::Metadata;
 
 /// Longer than any real title or description. The title is repeated in every chunk.

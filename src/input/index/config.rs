@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::input::values::{as_list, is_blank};
 
 pub const CONFIG: &str = "embeddingsConfig";

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::input::values::{Values, as_list};
 
 #[derive(Clone, Debug)]
-pub enum Dataset {
+pub enum DatasetLocation {
     /// JSON or JSON Lines.
     File(PathBuf),
     /// An id, or `user~name`.
@@ -18,7 +18,7 @@ pub enum Dataset {
 
 #[derive(Clone, Debug)]
 pub struct DatasetOptions {
-    pub dataset: Dataset,
+    pub dataset: DatasetLocation,
     pub text_fields: Vec<String>,
     /// Names in the payload, each with its path in an item.
     pub metadata_fields: Vec<(String, String)>,
@@ -30,7 +30,7 @@ pub struct DatasetOptions {
 }
 
 impl DatasetOptions {
-    pub(super) fn resolve(values: &Values, file: Option<Dataset>) -> Result<Option<Self>> {
+    pub(super) fn resolve(values: &Values, file: Option<DatasetLocation>) -> Result<Option<Self>> {
         // The run that started this one has the last word, as in Apify's own integrations.
         let id = values.given("payload").and_then(chained_id).map(str::to_owned).or(values.text("datasetId"));
         let Some(dataset) = file.map(Ok).or(id.map(apify_dataset)).transpose()? else { return Ok(None) };
@@ -55,7 +55,7 @@ pub(super) fn chained_id(payload: &Value) -> Option<&str> {
     payload["resource"]["defaultDatasetId"].as_str()
 }
 
-fn apify_dataset(id: String) -> Result<Dataset> {
+fn apify_dataset(id: String) -> Result<DatasetLocation> {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.~/".contains(&byte);
     if id.starts_with(['.', '/']) || !id.bytes().all(is_plain) {
         return Err(Error::field(
@@ -63,7 +63,7 @@ fn apify_dataset(id: String) -> Result<Dataset> {
             "it is not an Apify dataset's id or user~name; for a file, use --dataset",
         ));
     }
-    Ok(Dataset::Apify(id.replace('/', "~")))
+    Ok(DatasetLocation::Apify(id.replace('/', "~")))
 }
 
 /// An object of names and paths, or strings that are `name=path` or a path alone.

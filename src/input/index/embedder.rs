@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::config::{CONFIG, Config};
 use super::endpoint::{Endpoint, parse_url};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::input::Environment;
 use crate::input::values::Values;
 

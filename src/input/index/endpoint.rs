@@ -2,7 +2,7 @@
 
 use url::{Host, Url};
 
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::input::values::Values;
 use crate::input::{Environment, Proxies, network};
 

@@ -7,7 +7,7 @@ mod endpoint;
 mod qdrant;
 mod search;
 
-pub use dataset::{Dataset, DatasetOptions};
+pub use dataset::{DatasetLocation, DatasetOptions};
 pub use embedder::{Api, EmbedderOptions, LocalModel, Provider};
 pub use endpoint::Endpoint;
 pub use qdrant::QdrantOptions;
@@ -15,7 +15,7 @@ pub use search::{RerankerOptions, SearchJob};
 
 use super::values::{Values, is_blank};
 use super::{Environment, Input, fields};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 
 #[derive(Clone)]
 pub struct IndexOptions {
@@ -53,7 +53,7 @@ pub struct SyncJob {
 
 impl SyncJob {
     /// Checks `input`. A `file` takes the place of any dataset that it names.
-    pub fn new(input: &Input, file: Option<Dataset>, environment: &Environment) -> Result<Self> {
+    pub fn new(input: &Input, file: Option<DatasetLocation>, environment: &Environment) -> Result<Self> {
         let mut warnings = Vec::new();
         let values = Values::check(&input.0, &mut warnings)?;
         let IndexOptions { embedder, qdrant, .. } = IndexOptions::resolve(&values, environment, &mut warnings)?;

@@ -3,7 +3,7 @@
 use url::Url;
 
 use super::endpoint::{Endpoint, is_bare_host, parse_url};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::input::Environment;
 use crate::input::values::Values;
 

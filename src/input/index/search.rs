@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::endpoint::parse_url;
 use super::{Api, EmbedderOptions, Endpoint, IndexOptions, LocalModel, Provider};
-use crate::error::Result;
+use crate::base::Result;
 use crate::input::values::Values;
 use crate::input::{Environment, Input};
 

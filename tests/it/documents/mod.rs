@@ -6,7 +6,7 @@ mod office;
 mod pdf;
 mod text;
 
-use sitemill::{ExtractError, Extracted, Source};
+use sitemill::{ExtractError, Extracted, RawDocument};
 use url::Url;
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -16,7 +16,7 @@ fn fixture(name: &str) -> Vec<u8> {
 /// Reads `bytes` as if they were served under `name` without a content type.
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Extracted, ExtractError> {
     let url = Url::parse("https://example.com/docs/files/").unwrap().join(name).unwrap();
-    sitemill::extract(Source { bytes: bytes.as_ref(), url: Some(&url), content_type: None }, &Default::default())
+    sitemill::extract(RawDocument { bytes: bytes.as_ref(), url: Some(&url), content_type: None }, &Default::default())
 }
 
 fn markdown(name: &str, bytes: impl AsRef<[u8]>) -> String {

@@ -13,12 +13,13 @@ mod text;
 
 use std::path::Path;
 
-use sitemill::{ExtractError, ExtractOptions, Extracted, Source};
+use sitemill::{ExtractError, ExtractOptions, Extracted, RawDocument};
 use url::Url;
 
 fn try_page(html: &str) -> Result<Extracted, ExtractError> {
     let url = Url::parse("https://site.test/docs/page").unwrap();
-    let source = Source { bytes: html.as_bytes(), url: Some(&url), content_type: Some("text/html; charset=utf-8") };
+    let source =
+        RawDocument { bytes: html.as_bytes(), url: Some(&url), content_type: Some("text/html; charset=utf-8") };
     sitemill::extract(source, &ExtractOptions::default())
 }
 

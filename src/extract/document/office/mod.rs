@@ -13,7 +13,7 @@ use std::fmt::Display;
 use url::Url;
 
 use self::package::Package;
-use crate::dates::to_iso;
+use crate::base::dates::to_iso;
 use crate::extract::{ExtractError, ExtractOptions, Extracted};
 
 const DOCX: &str = "application/vnd.openxmlformats-officedocument.wordprocessingml.document";

@@ -10,7 +10,7 @@ use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::{corrupt, xml};
-use crate::decode::decode;
+use crate::base::decode::decode;
 use crate::extract::ExtractError;
 
 /// All the XML that one file may inflate to: about two million spreadsheet cells.

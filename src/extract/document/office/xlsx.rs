@@ -9,7 +9,8 @@ use crate::extract::document::grid::Grid;
 use crate::extract::document::writer::{clean_lines, escaped};
 use crate::extract::document::{check_size, property_text};
 use crate::extract::html::Place;
-use crate::extract::{ExtractError, ExtractOptions, Extracted, HeadingId};
+use crate::extract::{ExtractError, ExtractOptions, Extracted};
+use crate::markdown::HeadingId;
 
 pub fn read(package: &mut Package, main: &str, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
     let parts = package.relationships(main)?;

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::flow::list_marker;
-use super::page::{Line, Page, Word};
+use super::page::{Line, Page, Word, list_marker};
 use crate::extract::document::markup::Cell;
 
 /// In ems. Justified text stretches its spaces to nearly this, though not under each other.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::page::{Line, Page};
+use super::page::{Line, Page, list_marker};
 use super::{aligned, ruled};
 use crate::extract::ExtractError;
 use crate::extract::document::markup::{self, Cell, Markup, is_unspaced};
@@ -78,18 +78,6 @@ fn commonest(weighted: impl Iterator<Item = (f32, usize)>) -> Option<f32> {
     let mut weights: BTreeMap<i32, usize> = BTreeMap::new();
     weighted.for_each(|(value, weight)| *weights.entry((value * 20.0).round() as i32).or_default() += weight);
     weights.into_iter().max_by_key(|&(_, weight)| weight).map(|(value, _)| value as f32 / 20.0)
-}
-
-/// `Some(None)` if the line starts with a bullet, and `Some(Some(n))` if with a number.
-pub fn list_marker(line: &Line) -> Option<Option<usize>> {
-    let [marker, next, ..] = &line.words[..] else { return None };
-    let text = line.text_of(marker);
-    if text.chars().count() == 1 && "•◦▪▫‣●○■□∙⁃".contains(text) {
-        return Some(None);
-    }
-    let is_plain = line.has_space_before(next) && !marker.face.mono;
-    let number = text.strip_suffix(['.', ')']).filter(|digits| digits.len() <= 2).and_then(|it| it.parse().ok());
-    (is_plain && (number.is_some() || matches!(text, "-" | "–" | "*"))).then_some(number)
 }
 
 impl Setting {

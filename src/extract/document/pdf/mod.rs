@@ -21,8 +21,8 @@ use self::budget::Budget;
 use self::content::Interpreter;
 use self::page::Page;
 use super::{is_real_title, property_text};
-use crate::dates::to_iso;
-use crate::decode::decode;
+use crate::base::dates::to_iso;
+use crate::base::decode::decode;
 use crate::extract::{ExtractError, ExtractOptions, Extracted};
 
 /// A scan may bear a stamp or a page number as text, but no more than this a page.

@@ -109,3 +109,15 @@ impl Page {
         }
     }
 }
+
+/// `Some(None)` if the line starts with a bullet, and `Some(Some(n))` if with a number.
+pub fn list_marker(line: &Line) -> Option<Option<usize>> {
+    let [marker, next, ..] = &line.words[..] else { return None };
+    let text = line.text_of(marker);
+    if text.chars().count() == 1 && "•◦▪▫‣●○■□∙⁃".contains(text) {
+        return Some(None);
+    }
+    let is_plain = line.has_space_before(next) && !marker.face.mono;
+    let number = text.strip_suffix(['.', ')']).filter(|digits| digits.len() <= 2).and_then(|it| it.parse().ok());
+    (is_plain && (number.is_some() || matches!(text, "-" | "–" | "*"))).then_some(number)
+}

@@ -3,7 +3,6 @@
 
 use std::collections::HashSet;
 
-use super::general::Kind;
 use super::measure::Measures;
 use super::names::{Hint, hint, is_main};
 use crate::extract::html::dom::Node;
@@ -18,6 +17,15 @@ const SUSPECT_PROSE_SHARE: f32 = 0.3;
 const SUSPECT_PROSE_BYTES: f32 = 60.0;
 /// An `aside` amid the paragraphs with fewer links than this is a remark or a footnote.
 const REMARK_LINK_DENSITY: f32 = 0.25;
+
+/// What kind of page it is, as far as that changes what counts as content.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    /// Documentation or a plain page, where little is furniture and lists of links are content.
+    pub is_manual: bool,
+    /// A discussion, where the comments are the content.
+    pub keeps_comments: bool,
+}
 
 /// Returns what it removed.
 pub fn remove<'a>(body: Node<'a>, core: Node<'a>, measures: &Measures, kind: Kind) -> Vec<Node<'a>> {

@@ -1,8 +1,9 @@
 //! Finds the content of a page whose layout is not known: from its core outwards, as far as prose keeps coming.
 
+use super::furniture::{self, Kind};
 use super::measure::Measures;
 use super::names::{is_article_body, is_main};
-use super::{core, furniture, trim};
+use super::{core, trim};
 use crate::extract::Mode;
 use crate::extract::html::dom::Node;
 use crate::extract::html::metadata::Head;
@@ -19,15 +20,6 @@ const LINK_COST: f32 = 0.7;
 const LEAST_WORTH: f32 = 400.0;
 /// A page with this share of code is a manual or a tutorial.
 const MANUAL_CODE_SHARE: f32 = 0.05;
-
-/// What kind of page it is, as far as that changes what counts as content.
-#[derive(Clone, Copy)]
-pub struct Kind {
-    /// Documentation or a plain page, where little is furniture and lists of links are content.
-    pub is_manual: bool,
-    /// A discussion, where the comments are the content.
-    pub keeps_comments: bool,
-}
 
 pub fn find<'a>(body: Node<'a>, head: &Head<'_>, mode: Mode) -> Vec<Node<'a>> {
     let whole = Measures::of(body);

@@ -17,15 +17,8 @@ use scraper::Selector;
 use self::platforms::Platform;
 use super::dom::Node;
 use super::metadata::Head;
+use super::write::Content;
 use crate::extract::{ExtractOptions, Mode};
-
-pub struct Content<'a> {
-    /// The subtrees to write, in order. What is not content has been removed from them.
-    pub roots: Vec<Node<'a>>,
-    pub platform: Option<&'static str>,
-    /// The label of each tab panel, by node index.
-    pub tab_labels: HashMap<usize, String>,
-}
 
 pub fn find<'a>(root: Node<'a>, head: &Head<'_>, options: &ExtractOptions) -> Content<'a> {
     let platform = Platform::recognize(root, head.generator());

@@ -5,8 +5,8 @@ use percent_encoding::percent_decode_str;
 use super::Writer;
 use super::escape::Place;
 use super::inline::STRONG;
-use crate::extract::HeadingId;
 use crate::extract::html::dom::{Node, is_blank};
+use crate::markdown::HeadingId;
 
 /// How many nodes before a heading may carry its id: DocBook wraps one in four `div`s.
 const ID_REACH: usize = 12;

@@ -21,10 +21,19 @@ use self::inline::{EMPHASIS, Gap, Inline, STRONG, STRUCK, SUBSCRIPT, SUPERSCRIPT
 use self::list::ListEnd;
 use self::math::Formula;
 use self::notes::Notes;
-use super::content::Content;
 use super::dom::Node;
 use super::links::Resolver;
-use crate::extract::{ExtractError, ExtractOptions, HeadingId};
+use crate::extract::{ExtractError, ExtractOptions};
+use crate::markdown::HeadingId;
+
+/// What is to be written.
+pub struct Content<'a> {
+    /// The subtrees to write, in order. What is not content has been removed from them.
+    pub roots: Vec<Node<'a>>,
+    pub platform: Option<&'static str>,
+    /// The label of each tab panel, by node index.
+    pub tab_labels: std::collections::HashMap<usize, String>,
+}
 
 /// Twice the largest body that is fetched. Only links and indents that are repeated without end get here.
 const MAX_MARKDOWN_BYTES: usize = 64 << 20;

@@ -1,0 +1,312 @@
+//! The walk that counts: it makes each URL a page, an alias or an issue.
+
+mod removal;
+
+use std::collections::{BTreeMap, HashSet};
+
+use tracing::info;
+use url::Url;
+
+use super::builder::{Builder, Content, Prepared, Ready};
+use super::committer::Committer;
+use super::copies::Copies;
+use super::frontier::{Entry, Tier};
+use super::walk::{Visitor, Walk, drain};
+use crate::base::{Failure, Halt, Result};
+use crate::input::Job;
+use crate::record::{Issue, IssueType, StopReason};
+use crate::source::{Outside, unwanted_language};
+use crate::state::{BuiltPage, DocumentInfo, KnownPage, Outcome, State};
+
+/// Pages that are built ahead of their turn: enough to keep every core busy behind one large page.
+const LOOKAHEAD: usize = 24;
+
+/// So many URLs may give no page, and so many more for each page of the limit. An endless space of `noindex` pages or
+/// of errors would never reach that limit.
+const MOST_BARREN: usize = 5000;
+const BARREN_FOR_A_PAGE: usize = 10;
+
+/// What a walk has to say besides what it stored.
+#[derive(Default)]
+pub struct WalkResult {
+    pub stop_reason: StopReason,
+    /// Pages that were made final, also by a walk that was interrupted.
+    pub pages: usize,
+    /// Pages that were kept without the source confirming them.
+    pub unconfirmed: usize,
+    /// Pages that would have been removed, had they not been so many.
+    pub spared: usize,
+    pub outside: BTreeMap<Outside, (usize, Url)>,
+}
+
+pub struct CommitWalk<'a, 'run> {
+    job: &'a Job,
+    walk: Walk<'a, 'run>,
+    builder: Builder,
+    committer: Committer<'a>,
+    copies: Copies,
+    known: Vec<KnownPage>,
+    /// New URLs that found all the room reserved for known pages.
+    set_aside: Vec<Entry>,
+    /// The keys whose way ended in a failure that says nothing of whether their page is still there.
+    hidden: HashSet<String>,
+    /// How many URLs have been loaded and had their turn, the starts aside.
+    turns: usize,
+    /// Some links may have gone unseen, so not reaching a page proves nothing.
+    has_blind_spots: bool,
+    result: WalkResult,
+}
+
+impl<'a, 'run> CommitWalk<'a, 'run> {
+    /// The pages are stored as those of the walk with this `number`.
+    pub fn new(job: &'a Job, walk: Walk<'a, 'run>, number: u32, builder: Builder) -> Result<Self> {
+        let known = walk.state.known_pages()?;
+        let is_expected = |page: &&KnownPage| page.depth == 0 || walk.tracker.admits(&page.url);
+        let expected = known.iter().filter(is_expected).map(|page| page.key.as_str());
+        let committer = Committer::new(job, walk.state, number, expected);
+        let (copies, set_aside, hidden, result) = Default::default();
+        Ok(Self {
+            job,
+            walk,
+            builder,
+            committer,
+            copies,
+            known,
+            set_aside,
+            hidden,
+            turns: 0,
+            has_blind_spots: false,
+            result,
+        })
+    }
+
+    /// `is_listing_partial` if some of what the site lists could not be read.
+    pub fn run(mut self, is_listing_partial: bool) -> Result<WalkResult, Halt> {
+        drain(&mut self)?;
+        self.has_blind_spots |= is_listing_partial
+            || !self.set_aside.is_empty()
+            || self.walk.tracker.overflow.is_some()
+            || self.walk.tracker.frontier.waiting().len() > 0
+            || self.walk.tracker.refused.values().any(|(_, failure)| failure.kind == IssueType::DepthLimit);
+        if self.has_blind_spots {
+            self.queue_unreached();
+            drain(&mut self)?;
+        }
+        self.committer.unreserve_all();
+        for mut entry in std::mem::take(&mut self.set_aside) {
+            entry.tier = Tier::SetAside;
+            self.walk.tracker.frontier.push(entry);
+        }
+        drain(&mut self)?;
+
+        let unvisited = self.list_unvisited()?;
+        self.remove_or_keep(&unvisited)?;
+        if let Some(url) = self.walk.tracker.overflow.take() {
+            let full =
+                Failure::new(IssueType::PageLimit, "too many URLs were waiting, so it and others were not queued");
+            self.report(&Entry::new(url.clone(), self.walk.tracker.links.key(&url), Tier::SetAside, 0), &full)?;
+        }
+        for (key, (url, failure)) in &self.walk.tracker.refused {
+            add_issue(self.walk.state, key, &failure.at(url))?;
+        }
+        self.walk.tracker.aliases().try_for_each(|alias| self.walk.state.add_alias(&alias))?;
+        Ok(WalkResult { outside: self.walk.tracker.outside, ..self.result })
+    }
+
+    /// What can be decided about `entry` without loading it.
+    fn shortcut(&self, entry: &Entry) -> Result<Option<Shortcut>> {
+        Ok(if let Some(twin) = self.walk.tracker.twin_of(entry) {
+            Some(Shortcut::Twin(twin.clone()))
+        } else if let Some(failure) =
+            self.family(entry).filter(|_| !entry.is_start).and_then(|it| self.copies.refusal(it))
+        {
+            Some(Shortcut::Trap(failure))
+        } else if let Some(failure) =
+            self.exhaustion().filter(|_| !entry.is_start && !self.committer.is_reserved(&entry.key))
+        {
+            Some(Shortcut::Trap(failure))
+        } else {
+            // A URL that was visited before and is no page needs no room, and may redirect to a known one.
+            let is_new = !entry.is_start
+                && !self.committer.has_room_for(&entry.key)
+                && self.walk.state.visit(&entry.url)?.is_none();
+            is_new.then_some(Shortcut::SetAside)
+        })
+    }
+
+    fn family<'e>(&self, entry: &'e Entry) -> Option<&'e str> {
+        self.walk.tracker.links.scope.family(&entry.url)
+    }
+
+    /// Why no new URL is loaded any more, if that is so.
+    fn exhaustion(&self) -> Option<Failure> {
+        let most = MOST_BARREN + BARREN_FOR_A_PAGE * self.job.scope.max_pages;
+        let message = || format!("{most} URLs before it gave no page; exclude them, or raise maxPages");
+        (self.turns >= most + self.committer.len()).then(|| Failure::new(IssueType::PageLimit, message()))
+    }
+
+    /// Deals with the first waiting URL, if it is ready.
+    fn commit_first(&mut self) -> Result<bool> {
+        let Some(first) = self.walk.tracker.frontier.waiting().next() else { return Ok(true) };
+        let (shortcut, ready) = (self.shortcut(first)?, self.builder.take(&first.url));
+        if shortcut.is_none() && ready.is_none() {
+            self.walk.scheduler.want(&first.url)?;
+            self.builder.start(&first.url, &first.key, self.walk.scheduler, self.walk.state)?;
+            return Ok(self.builder.is_ready(&first.url));
+        }
+        let entry = self.walk.tracker.frontier.pop().expect("there is a first entry");
+        match (shortcut, ready) {
+            (Some(Shortcut::Twin(twin)), _) => {
+                self.committer.unreserve(&entry.key);
+                info!(url = %entry.url, of = %twin, "is a twin");
+                self.walk.tracker.close_as_twin(&entry, twin);
+            }
+            (Some(Shortcut::Trap(failure)), _) => {
+                self.has_blind_spots |= failure.kind == IssueType::PageLimit;
+                self.walk.tracker.frontier.close(&entry);
+                self.skip(&entry, &failure)?;
+            }
+            (None, Some(ready)) => self.conclude(entry, ready)?,
+            _ => self.set_aside.push(entry),
+        }
+        Ok(true)
+    }
+
+    fn conclude(&mut self, entry: Entry, (visit, prepared): Ready) -> Result<()> {
+        self.turns += usize::from(!entry.is_start);
+        match (visit.outcome, visit.info.zip(prepared)) {
+            (Outcome::Redirect(target), _) => {
+                info!(url = %entry.url, to = %target, "redirects");
+                if self.walk.tracker.links.key(&target) != entry.key {
+                    self.committer.unreserve(&entry.key);
+                }
+                self.walk.tracker.redirect(&entry, target).or_else(|failure| self.skip(&entry, &failure))
+            }
+            (Outcome::Failed { failure, .. }, Some((info, prepared))) if failure.kind.hides_page() => {
+                self.has_blind_spots = true;
+                self.store(entry, info, prepared, Some(failure))
+            }
+            (Outcome::Failed { failure, chronic }, _) => {
+                // A link that has been broken for a while hides nothing that we knew of.
+                self.has_blind_spots |= failure.kind.hides_page() && !chronic || entry.is_start;
+                self.walk.tracker.frontier.release(&entry);
+                self.skip(&entry, &failure)
+            }
+            (Outcome::Document, Some((info, prepared))) => self.store(entry, info, prepared, None),
+            (Outcome::Document, None) => unreachable!("a document is stored with its stamp"),
+        }
+    }
+
+    /// Stores a document as a page, unless a rule leaves it out. With `trouble`, it is the last good version.
+    fn store(&mut self, entry: Entry, info: DocumentInfo, prepared: Prepared, trouble: Option<Failure>) -> Result<()> {
+        let unrendered = info.unrendered;
+        let content = prepared.content.and_then(|content| self.check_language(content));
+        if content.is_ok() && !self.committer.has_room_for(&entry.key) {
+            self.set_aside.push(entry);
+            return Ok(());
+        }
+        self.walk.tracker.follow(&entry, &prepared.links);
+        let content = match content {
+            Ok(content) => content,
+            Err(failure) => {
+                let failure =
+                    trouble.or(unrendered.filter(|_| failure.kind == IssueType::EmptyPage)).unwrap_or(failure);
+                return self.skip(&entry, &failure);
+            }
+        };
+        let is_copy = self.committer.place(&entry, content, &prepared.packed_links, info.fetched_at)?;
+        info!(url = %entry.url, depth = entry.depth, isCopy = is_copy, "stored a page");
+        if let Some(family) = self.family(&entry) {
+            self.copies.note(family, is_copy);
+        }
+        self.walk.tracker.note_page(&entry);
+        let is_outdated = info.extracted_under != self.job.fingerprints.extract;
+        let outdated = Failure::new(IssueType::NotStored, "it has no stored source to apply the new settings to");
+        match trouble.or(is_outdated.then_some(outdated)) {
+            Some(trouble) => self.report_kept(&entry, &trouble),
+            None => unrendered.map_or(Ok(()), |failure| self.report(&entry, &failure)),
+        }
+    }
+
+    fn check_language(&self, content: Content) -> Result<Content, Failure> {
+        let (Content::New(BuiltPage { info, .. }) | Content::Stored(_, info)) = &content;
+        let reason = info.language.as_ref().and_then(|language| unwanted_language(&self.job.scope, language));
+        reason.map_or(Ok(content), |reason| Err(Failure::new(IssueType::Excluded, reason)))
+    }
+
+    fn skip(&mut self, entry: &Entry, failure: &Failure) -> Result<()> {
+        if failure.kind.hides_page() {
+            for url in entry.via.urls().iter().chain([&entry.url]) {
+                let key = self.walk.tracker.links.key(url);
+                self.has_blind_spots |= self.walk.state.page(&key)?.is_some();
+                self.hidden.insert(key);
+            }
+        } else {
+            self.committer.unreserve(&entry.key);
+        }
+        self.report(entry, failure)
+    }
+
+    fn report_kept(&mut self, entry: &Entry, trouble: &Failure) -> Result<()> {
+        self.result.unconfirmed += 1;
+        self.report(entry, &Failure::new(trouble.kind, format!("{trouble} (its last good version is kept)")))
+    }
+
+    fn report(&mut self, entry: &Entry, failure: &Failure) -> Result<()> {
+        self.result.stop_reason = match (failure.kind, self.result.stop_reason) {
+            (IssueType::TimeLimit, _) => StopReason::TimeLimit,
+            (IssueType::PageLimit, StopReason::Completed) => StopReason::PageLimit,
+            (_, reason) => reason,
+        };
+        self.walk.scheduler.progress.issues += 1;
+        let issue = match entry.via.urls().first() {
+            // A loop has no end to name, so it goes by the URL that was linked.
+            Some(linked) if failure.kind == IssueType::RedirectLoop => failure.at(linked),
+            Some(linked) => Failure::new(failure.kind, format!("{failure} (redirected from {linked})")).at(&entry.url),
+            None => failure.at(&entry.url),
+        };
+        add_issue(self.walk.state, &entry.key, &issue)
+    }
+}
+
+impl<'a, 'run> Visitor<'a, 'run> for CommitWalk<'a, 'run> {
+    fn walk(&mut self) -> &mut Walk<'a, 'run> {
+        &mut self.walk
+    }
+
+    fn room(&self) -> usize {
+        self.committer.room()
+    }
+
+    fn free_room(&self) -> usize {
+        self.committer.free_room()
+    }
+
+    fn needs_loading(&self, entry: &Entry) -> Result<bool> {
+        Ok(self.shortcut(entry)?.is_none())
+    }
+
+    fn step(&mut self) -> Result<bool> {
+        for entry in self.walk.tracker.frontier.waiting().take(LOOKAHEAD.min(self.committer.room())) {
+            self.builder.start(&entry.url, &entry.key, self.walk.scheduler, self.walk.state)?;
+        }
+        let has_moved = self.commit_first()?;
+        let progress = &mut self.walk.scheduler.progress;
+        progress.pages = self.committer.len();
+        progress.queued = self.walk.tracker.frontier.waiting().len().min(self.committer.room());
+        Ok(has_moved)
+    }
+}
+
+/// Stores an issue, and logs it.
+pub fn add_issue(state: &State, key: &str, issue: &Issue) -> Result<()> {
+    info!(url = issue.url, "type" = issue.kind.name(), reason = issue.message, "issue");
+    state.add_issue(key, issue)
+}
+
+/// What becomes of a URL without its being loaded.
+enum Shortcut {
+    Twin(Url),
+    Trap(Failure),
+    SetAside,
+}

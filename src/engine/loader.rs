@@ -1,0 +1,124 @@
+//! Loads one URL from the source, one hop at a time: the request, extraction, and rendering where it is needed.
+
+use std::sync::Arc;
+
+use tracing::info;
+use url::Url;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::reading::{self, Reading};
+use crate::base::pool::Pool;
+use crate::base::{Failure, IssueType, dates, identity};
+use crate::curate::pii;
+use crate::extract::reading_cost;
+use crate::input::{CrawlerType, Job};
+use crate::record::Renderer;
+use crate::source::{Body, Fetched, Rendered, Rendering, Source};
+use crate::state::{Document, DocumentInfo, blob};
+
+pub enum Loaded {
+    New(DocumentInfo, Document),
+    /// The stored document still holds, and this describes it now.
+    Unchanged(DocumentInfo),
+    Redirect(Url),
+}
+
+pub struct Loader {
+    pub job: Arc<Job>,
+    pub source: Arc<dyn Source>,
+    pub pool: Arc<Pool>,
+}
+
+impl Loader {
+    /// `stored` describes a document that may stand in for an unchanged body.
+    pub async fn load(&self, url: &Url, stored: Option<&DocumentInfo>) -> Result<Loaded, Failure> {
+        // That a shell is unchanged says nothing of what its scripts now show.
+        let comparable = stored.filter(|info| {
+            info.fetched_under == self.job.fingerprints.fetch
+                && info.renderer == Renderer::Static
+                && info.unrendered.is_none()
+        });
+        let body: Arc<Body> = match (self.source.load(url, comparable.map(|info| &info.version)).await?, comparable) {
+            (Fetched::Body(body), _) => body.into(),
+            (Fetched::Redirect(target), _) => return self.redirect(url, target),
+            (Fetched::Unchanged, Some(info)) => {
+                return Ok(Loaded::Unchanged(DocumentInfo { fetched_at: dates::now(), ..info.clone() }));
+            }
+            (Fetched::Unchanged, None) => {
+                return Err(Failure::new(IssueType::InternalError, "its source gave no content; please report this"));
+            }
+        };
+        let info = DocumentInfo {
+            fetched_at: dates::now(),
+            version: body.version.clone(),
+            content_type: body.content_type.clone(),
+            body_hash: xxh3_64(&body.bytes),
+            noindex_header: body.noindex,
+            fetched_under: self.job.fingerprints.fetch,
+            ..comparable.cloned().unwrap_or_default()
+        };
+        if comparable.is_some_and(|old| (old.body_hash, &old.content_type) == (info.body_hash, &info.content_type)) {
+            return Ok(Loaded::Unchanged(info));
+        }
+
+        let mut reading = self.read(url, body.clone(), info).await?;
+        let rendering = reading.inspection.rendering;
+        if rendering == Rendering::Unneeded || reading.redirect.is_some() {
+            return self.conclude(url, reading);
+        }
+        info!(%url, "rendering in the browser");
+        let was_rendered = stored.is_some_and(|info| info.renderer == Renderer::Browser);
+        match self.source.render(url, &body).await {
+            Ok(Rendered::Redirect(target)) => return self.redirect(url, target),
+            Ok(Rendered::Html(html)) => {
+                let info = DocumentInfo { renderer: Renderer::Browser, ..reading.info };
+                reading = self.read(url, body_of(html.into_bytes()), info).await?;
+            }
+            Err(failure) if rendering == Rendering::Required => return Err(failure),
+            // A shell must not replace a rendered page.
+            Err(failure) if was_rendered && self.job.fetch.crawler_type != CrawlerType::Static => return Err(failure),
+            Err(failure) => reading.info.unrendered = Some(failure),
+        }
+        self.conclude(url, reading)
+    }
+
+    /// Reads a stored body again under this job's settings, just as `load` reads a new one.
+    pub async fn reread(&self, url: &Url, packed: Vec<u8>, info: DocumentInfo) -> Result<Reading, Failure> {
+        let unpack =
+            move || blob::decompress(&packed).map_err(|error| Failure::new(IssueType::NotStored, error.to_string()));
+        self.read(url, body_of(self.pool.run(unpack).await?), info).await
+    }
+
+    /// What a reading comes to: a redirect, an obstacle, or a document.
+    pub fn conclude(&self, url: &Url, reading: Reading) -> Result<Loaded, Failure> {
+        match (reading.redirect, reading.inspection.obstacle) {
+            (Some(target), _) => self.redirect(url, target),
+            (None, Some(obstacle)) => Err(obstacle.into()),
+            (None, None) => Ok(Loaded::New(reading.info, reading.document)),
+        }
+    }
+
+    pub(super) async fn read(&self, url: &Url, body: Arc<Body>, info: DocumentInfo) -> Result<Reading, Failure> {
+        let (job, source, url) = (self.job.clone(), self.source.clone(), url.clone());
+        self.pool
+            .run_on(reading_cost(&body.bytes), move || reading::read(&job, &*source, &url, &body.bytes, info))
+            .await
+    }
+
+    fn redirect(&self, from: &Url, target: Url) -> Result<Loaded, Failure> {
+        let target = identity::clean(target);
+        if !identity::is_web(&target) && target.scheme() != from.scheme() {
+            let message = format!("it redirects to a {}: URL, which is not followed", target.scheme());
+            return Err(Failure::new(IssueType::PrivateAddress, message));
+        }
+        self.source.check_redirect(from, &target)?;
+        if self.job.curate.remove_pii && pii::in_url(target.as_str()) {
+            return Err(Failure::new(IssueType::PiiInUrl, "it redirects to a URL that holds personal data"));
+        }
+        Ok(Loaded::Redirect(target))
+    }
+}
+
+pub fn body_of(bytes: Vec<u8>) -> Arc<Body> {
+    Arc::new(Body { bytes, ..Body::default() })
+}

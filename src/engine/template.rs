@@ -1,0 +1,109 @@
+//! The site template: learned from the first pages in crawl order, and then kept, so that later runs shift no hash.
+
+use std::collections::HashSet;
+
+use serde::{Deserialize, Serialize};
+use tracing::info;
+
+use super::walk::{Visitor, Walk, drain};
+use crate::base::identity::digest;
+use crate::base::{Halt, Result};
+use crate::curate::template::{SAMPLE_PAGES, Template};
+use crate::extract::Extracted;
+use crate::input::Job;
+use crate::record::IssueType;
+use crate::state::{Outcome, blob};
+
+const SETTING: &str = "template";
+
+/// Where most URLs are copies or no pages, the sample is not worth waiting for longer than this many.
+const MOST_URLS: usize = 10 * SAMPLE_PAGES;
+
+#[derive(Serialize, Deserialize)]
+struct Learned {
+    /// Other extraction settings give other blocks, and a larger sample is a better one.
+    conditions: (u64, usize),
+    template: Template,
+}
+
+/// The stored template, or one learned by a short walk that stores no page. What that walk loads is there for the
+/// real one.
+pub fn template(job: &Job, walk: Walk<'_, '_>) -> Result<Template, Halt> {
+    let (state, size) = (walk.state, SAMPLE_PAGES.min(job.scope.max_pages));
+    let conditions = (job.fingerprints.extract, size);
+    let stored = match state.setting::<Learned>(SETTING)? {
+        Some(learned) if learned.conditions == conditions => return Ok(learned.template),
+        stored => stored,
+    };
+    let (pages, seen) = Default::default();
+    let mut sampler = Sampler { job, walk, size, pages, seen, documents: 0, is_cut_short: false };
+    drain(&mut sampler)?;
+    // With the site down and no stored bodies to learn from, the old template is better than none.
+    if sampler.pages.is_empty() {
+        return Ok(stored.map(|learned| learned.template).unwrap_or_default());
+    }
+    let learned = Learned { conditions, template: Template::learn(&sampler.pages) };
+    info!(pages = sampler.pages.len(), blocks = learned.template.blocks().len(), "learned the site template");
+    if !sampler.is_cut_short {
+        state.set_setting(SETTING, &learned)?;
+    }
+    Ok(learned.template)
+}
+
+struct Sampler<'a, 'run> {
+    job: &'a Job,
+    walk: Walk<'a, 'run>,
+    size: usize,
+    /// The Markdown of each page of the sample.
+    pages: Vec<String>,
+    seen: HashSet<u128>,
+    documents: usize,
+    is_cut_short: bool,
+}
+
+impl<'a, 'run> Visitor<'a, 'run> for Sampler<'a, 'run> {
+    fn walk(&mut self) -> &mut Walk<'a, 'run> {
+        &mut self.walk
+    }
+
+    /// Until the sample is whole, loading runs as far ahead as it would in the real walk.
+    fn room(&self) -> usize {
+        let is_whole = self.pages.len() == self.size || self.documents == MOST_URLS;
+        if is_whole { 0 } else { self.job.scope.max_pages - self.documents }
+    }
+
+    fn step(&mut self) -> Result<bool> {
+        let Walk { scheduler, tracker, state, .. } = &mut self.walk;
+        let Some(first) = tracker.frontier.waiting().next() else { return Ok(true) };
+        scheduler.want(&first.url)?;
+        let Some(visit) = scheduler.get(&first.url)? else { return Ok(false) };
+        let entry = tracker.frontier.pop().expect("there is a first entry");
+        let is_readable = visit.info.is_some_and(|info| info.extracted_under == self.job.fingerprints.extract);
+        // The real walk keeps a hidden page's last good version, so the sample has it too.
+        let has_page = match visit.outcome {
+            Outcome::Redirect(target) => {
+                // The real walk reports a redirect that is refused.
+                tracker.redirect(&entry, target).ok();
+                return Ok(true);
+            }
+            Outcome::Failed { failure, .. } => {
+                self.is_cut_short |= failure.kind == IssueType::TimeLimit;
+                is_readable && failure.kind.hides_page()
+            }
+            Outcome::Document => is_readable,
+        };
+        if !has_page {
+            tracker.frontier.release(&entry);
+            return Ok(true);
+        }
+        let links = tracker.links.resolve(&entry.url, blob::unpack(&state.document_links(&entry.url)?)?);
+        tracker.follow(&entry, &links);
+        let page: Extracted = blob::unpack(&state.document_extraction(&entry.url)?)?;
+        self.documents += 1;
+        // Among copies of one page, everything would look like a template.
+        if !page.markdown.is_empty() && self.seen.insert(digest(&page.markdown)) {
+            self.pages.push(page.markdown);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,2 @@
+mod stage_versions;
+mod wiki;

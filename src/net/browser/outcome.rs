@@ -1,0 +1,26 @@
+//! How a render ends.
+
+use url::Url;
+
+use crate::base::{Failure, IssueType};
+
+/// A page after its scripts ran.
+pub struct Rendered {
+    /// Where the page ended up: scripts may have moved it.
+    pub url: Url,
+    pub html: String,
+}
+
+/// Why a render stopped short.
+pub enum Trouble {
+    /// The page is at fault, and would be again.
+    Page(Failure),
+    /// Chromium turned a command down, as it does while a page navigates.
+    Refused(String),
+    Silent,
+    Crashed,
+}
+
+pub fn failed(message: impl Into<String>) -> Failure {
+    Failure::new(IssueType::RenderFailed, message)
+}

@@ -1,0 +1,59 @@
+//! One run from start to end: claim the folder, crawl, export, and bring the indexes up to date.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::clock::Clock;
+use super::folder::{begin, claim};
+use super::hints;
+use super::indexes::Indexes;
+use super::runtime::Runtime;
+use crate::base::{Control, Result};
+use crate::engine::{Engine, SentenceEmbedder};
+use crate::input::Job;
+use crate::record::{StopReason, Summary};
+use crate::sink::files::Exports;
+
+pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
+    let (clock, runtime) = (Clock::start(), Runtime::shared());
+    let loader = Arc::new(runtime.loader(job, control)?);
+    let (job, models) = (&*loader.job, runtime.models(&loader.job.environment, control));
+    let state = claim(job, folder)?;
+    let indexes = Indexes::check(job, &state, &models)?;
+    let sentence_embedder = Arc::new(SentenceEmbedder::open(job, &models)?);
+    let (mut history, run) = begin(job, &state)?;
+    let mut summary = Summary { source_id: job.source_id.clone(), run, ..Summary::default() };
+
+    let engine = Engine { loader: loader.clone(), sentence_embedder, state: &state, control };
+    let result = engine.run(history, &mut summary)?;
+    summary.stop_reason = result.stop_reason;
+    summary.counts.unconfirmed_pages = result.unconfirmed;
+
+    // Half a walk is worth showing only where it replaces nothing.
+    let is_interrupted = result.stop_reason == StopReason::Interrupted;
+    if is_interrupted && history.published_walk > 0 {
+        summary.counts.pages = result.pages;
+        summary.timings = clock.timings();
+        return Ok(summary);
+    }
+    let exports = Exports::of_walk(job, &state, history.walk, folder, &mut summary)?;
+    summary.hints = hints::explain(job, &state, &summary, &result)?;
+    summary.timings = clock.timings();
+    exports.finish(&mut summary)?;
+    if !is_interrupted {
+        state.publish(history.walk)?;
+        history.published_walk = history.walk;
+        if !job.offline && result.stop_reason != StopReason::TimeLimit {
+            history.is_finished = true;
+            state.forget_unused(history.generation)?;
+        }
+        state.set_history(history)?;
+        state.checkpoint()?;
+        indexes.update(history.walk, &mut summary)?;
+        if summary.index.is_some() || summary.sync.is_some() {
+            summary.timings = clock.timings();
+            Exports::rewrite_summary(folder, &summary)?;
+        }
+    }
+    Ok(summary)
+}

@@ -1,0 +1,98 @@
+//! The files of a crawl's folder. All derive from the state, and none replaces its forerunner until all are whole.
+
+mod formats;
+mod listing;
+mod report;
+mod site;
+mod staged;
+mod tally;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+pub use self::listing::files_of;
+use self::report::{REPORT_FILE, Report};
+use self::staged::{Sealed, StagedFile};
+use self::tree::StagedTree;
+use crate::base::{Error, Result};
+use crate::input::Job;
+use crate::record::Summary;
+use crate::state::State;
+
+pub const SUMMARY_FILE: &str = "OUTPUT.json";
+
+/// Files that are written and not yet in place.
+pub struct Exports {
+    folder: PathBuf,
+    sealed: Vec<Sealed>,
+    trees: Vec<StagedTree>,
+    /// It waits for the summary.
+    report: Option<Report>,
+    /// Files of earlier runs that this one does not write, and that would be out of date.
+    obsolete: Vec<&'static str>,
+}
+
+impl Exports {
+    pub fn new(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), sealed: Vec::new(), trees: Vec::new(), report: None, obsolete: Vec::new() }
+    }
+
+    /// Refuses a folder where the job's files would mix with somebody else's. It changes nothing.
+    pub fn check(job: &Job, folder: &Path) -> Result<()> {
+        formats::check(&job.output, folder)
+    }
+
+    /// Writes the site as `walk` left it, and counts it into `summary`.
+    pub fn of_walk(job: &Job, state: &State, walk: u32, folder: &Path, summary: &mut Summary) -> Result<Self> {
+        let mut exports = Self::new(folder);
+        site::write(&mut exports, &job.output, state, walk, summary)?;
+        Ok(exports)
+    }
+
+    pub fn create(&self, name: &str) -> Result<StagedFile> {
+        StagedFile::create(&self.folder, name)
+    }
+
+    pub fn add(&mut self, file: StagedFile) -> Result<()> {
+        self.sealed.push(file.seal()?);
+        Ok(())
+    }
+
+    /// Puts every file in place, the summary last: who sees a new summary sees the rest too.
+    pub fn finish(mut self, summary: &mut Summary) -> Result<()> {
+        let files = self.sealed.iter().map(|file| file.name().to_owned());
+        let folders = self.trees.iter().filter(|tree| !tree.is_empty()).map(|tree| format!("{}/", tree.name()));
+        summary.files = files.chain(folders).chain([REPORT_FILE, SUMMARY_FILE].map(str::to_owned)).collect();
+
+        let report = self.report.take().map_or_else(|| Report::begin(&self.folder, 0), Ok)?;
+        self.add(report.end(summary)?)?;
+        self.sealed.push(summary_file(&self.folder, summary)?);
+
+        self.trees.into_iter().try_for_each(StagedTree::put_in_place)?;
+        for path in self.obsolete.iter().map(|name| self.folder.join(name)).filter(|path| path.exists()) {
+            std::fs::remove_file(&path).map_err(Error::writing(&path))?;
+        }
+        self.sealed.into_iter().try_for_each(Sealed::put_in_place)
+    }
+
+    /// Replaces the summary alone, with one that tells of what followed the exports.
+    pub fn rewrite_summary(folder: &Path, summary: &Summary) -> Result<()> {
+        summary_file(folder, summary)?.put_in_place()
+    }
+
+    /// What the last run says that it wrote.
+    fn earlier_files(&self) -> Vec<String> {
+        let read = || {
+            let mut summary: serde_json::Value =
+                serde_json::from_slice(&std::fs::read(self.folder.join(SUMMARY_FILE)).ok()?).ok()?;
+            serde_json::from_value(summary.get_mut("files")?.take()).ok()
+        };
+        read().unwrap_or_default()
+    }
+}
+
+fn summary_file(folder: &Path, summary: &Summary) -> Result<Sealed> {
+    let mut file = StagedFile::create(folder, SUMMARY_FILE)?;
+    file.write_line(&serde_json::to_vec_pretty(summary).expect("a summary has only string keys"))?;
+    file.seal()
+}

@@ -1,0 +1,38 @@
+//! Endless URL spaces, told by the shape of their URLs.
+
+use url::Url;
+
+use crate::base::Failure;
+
+/// Sitemaps may list no longer URL, and many servers refuse one.
+const LONGEST_URL: usize = 2048;
+
+/// Real paths repeat a name up to three times (`/core/core/core.html`). A relative link that loops adds one a hop.
+const MOST_REPEATS: usize = 4;
+
+/// More parameters than this are a combination of filters, or a query that grows with each hop.
+const MOST_PARAMETERS: usize = 10;
+
+/// Refuses a URL whose shape gives it away.
+pub fn check_shape(url: &Url) -> Result<(), Failure> {
+    let reason = if url.as_str().len() > LONGEST_URL {
+        format!("it is over {LONGEST_URL} characters long")
+    } else if most_repeats(url.path().split('/')) > MOST_REPEATS {
+        "its path keeps repeating a name".to_owned()
+    } else if url.query_pairs().count() > MOST_PARAMETERS {
+        format!("its query has over {MOST_PARAMETERS} parameters")
+    } else if most_repeats(url.query().unwrap_or_default().split('&').filter_map(|pair| pair.split('=').next()))
+        > MOST_REPEATS
+    {
+        "its query keeps repeating a parameter".to_owned()
+    } else {
+        return Ok(());
+    };
+    Err(Failure::of_trap(&reason))
+}
+
+fn most_repeats<'a>(names: impl Iterator<Item = &'a str>) -> usize {
+    let mut names: Vec<&str> = names.filter(|name| name.chars().any(char::is_alphabetic)).collect();
+    names.sort_unstable();
+    names.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0)
+}
