@@ -97,7 +97,7 @@ pub fn key(url: &Url) -> String {
     key
 }
 
-/// Stands for a URL or key in sets, at a fraction of its size. A collision is out of reach at 128 bits.
+/// A 128-bit hash that replaces a URL or key in sets, to save memory. Collisions are too rare to matter.
 pub fn digest(text: &str) -> u128 {
     xxhash_rust::xxh3::xxh3_128(text.as_bytes())
 }

@@ -84,7 +84,7 @@ issue_types! {
 }
 
 impl IssueType {
-    /// Whether this trouble hides a page rather than shows it to be gone, so that its last good version stays.
+    /// Whether the page may still exist despite this issue. If so, its last good version is kept.
     pub(crate) fn hides_page(self) -> bool {
         self.severity() == Severity::Error
             || matches!(self, Self::PrivateAddress | Self::NeedsBrowser | Self::NotStored | Self::TimeLimit)

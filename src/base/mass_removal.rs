@@ -2,7 +2,7 @@
 
 const MOST_REMOVED_PERCENT: usize = 30;
 
-/// Up to this size, a source loses such a share by dropping one or two pages.
+/// A source this small is exempt from the guard, because losing one or two pages would already trigger it.
 const A_FEW_PAGES: usize = 5;
 
 /// Whether removing `gone` of the `known` pages needs `allowMassRemoval`. `left` is how many there would be after,

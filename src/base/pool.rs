@@ -17,7 +17,7 @@ const MEGABYTES_FOR_A_THREAD: usize = 4;
 /// One thread for each core, and a budget for the memory of the work that runs on them.
 pub struct Pool {
     threads: rayon::ThreadPool,
-    /// How much more may be read now, in megabytes.
+    /// The memory budget that is still free, in megabytes of input.
     room: Arc<Semaphore>,
 }
 
@@ -37,7 +37,9 @@ impl Pool {
         work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
         done: impl FnOnce(Result<T, Failure>) + Send + 'static,
     ) {
+        let span = Span::current();
         self.threads.spawn(move || {
+            let _within = span.enter();
             done(catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Failure::of_panic())));
         });
     }
@@ -51,7 +53,7 @@ impl Pool {
         receiver.await.expect("the pool runs all that it is given")
     }
 
-    /// As `run`, once there is room to read so many bytes. Work on less than a megabyte never waits.
+    /// Like `run`, but first waits until `bytes` fit in the memory budget. Work on under a megabyte never waits.
     pub async fn run_on<T: Send + 'static>(
         &self,
         bytes: usize,
@@ -68,7 +70,7 @@ impl Pool {
     }
 }
 
-/// Does work that blocks, such as SQLite's, on a thread of its own. A panic there is one here.
+/// Runs blocking work, such as SQLite's, on a thread of its own. If the work panics, so does the caller.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
     let span = Span::current();
     let outcome = tokio::task::spawn_blocking(move || span.in_scope(work)).await;

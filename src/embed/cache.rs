@@ -11,7 +11,7 @@ use crate::state::{State, TextKey};
 
 const CHECKED: &str = "checked embedder";
 
-/// No model that works refuses this.
+/// A text that every working model accepts, used to test the model.
 const TRIAL_TEXT: &str = "sitemill";
 
 /// The document vectors of `texts`, from the state or else from the embedder. New vectors are stored, and

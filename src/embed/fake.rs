@@ -6,7 +6,7 @@ use super::{Embedder, Refusal, Role, Vector, pool};
 use crate::base::Result;
 use crate::input::EmbedderOptions;
 
-/// That of the default local model.
+/// The same dimension as the default local model has.
 const DIMENSION: usize = 384;
 
 pub struct Fake {

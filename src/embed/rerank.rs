@@ -9,7 +9,7 @@ use crate::net::service::{Refusal, Service};
 
 pub enum Reranker {
     Local(Box<local::Reranker>),
-    /// With the model's name.
+    /// A hosted reranker, with the name of the model to use.
     Cohere(Box<Service>, String),
 }
 

@@ -12,7 +12,7 @@ use crate::base::redirects::RedirectChain;
 /// Other spellings of a waiting page that are kept, in case the first one fails.
 const MOST_SPARES: usize = 3;
 
-/// How a URL was come by. Earlier tiers go first, and links stay in their page's tier.
+/// How a URL was discovered. Earlier tiers are crawled first, and a link inherits its page's tier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
     Linked,
@@ -59,7 +59,7 @@ type Position = (Tier, u32, u64, usize);
 #[derive(Default)]
 pub struct Frontier {
     queue: BTreeMap<Position, Entry>,
-    /// Those in the queue that have not been handed out for loading.
+    /// The queued entries that have not been handed out for loading yet.
     unleased: BTreeSet<Position>,
     /// For each key, its place in the queue, or `None` once it is closed.
     claims: HashMap<u128, Option<Position>>,
@@ -103,7 +103,7 @@ impl Frontier {
         self.claims.contains_key(&digest(key))
     }
 
-    /// Of the entry that waits under `key`.
+    /// The depth of the entry that is queued under `key`, if there is one.
     pub fn depth_of(&self, key: &str) -> Option<u32> {
         self.claims.get(&digest(key))?.map(|(_, depth, ..)| depth)
     }

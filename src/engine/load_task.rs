@@ -91,7 +91,7 @@ impl LoadTask {
             _ => false,
         });
         let stored = self.prior.as_ref().and_then(|visit| visit.info.clone());
-        let (outcome, info, document) = match loader.load(&self.url, stored.as_ref().filter(|_| may_reuse)).await {
+        let (outcome, info, document) = match loader.load(&self.url, stored.as_ref(), may_reuse).await {
             Ok(Loaded::New(info, document)) => (Outcome::Document, Some(info), Some(document)),
             Ok(Loaded::Unchanged(info)) => (Outcome::Document, Some(info), None),
             Ok(Loaded::Redirect(target)) => (Outcome::Redirect(target), stored, None),

@@ -30,11 +30,12 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// `stored` describes a document that may stand in for an unchanged body.
-    pub async fn load(&self, url: &Url, stored: Option<&DocumentInfo>) -> Result<Loaded, Failure> {
-        // That a shell is unchanged says nothing of what its scripts now show.
+    /// `stored` describes the URL's last good document. With `may_reuse`, that stands in for an unchanged body.
+    pub async fn load(&self, url: &Url, stored: Option<&DocumentInfo>, may_reuse: bool) -> Result<Loaded, Failure> {
+        // A page that needs JavaScript is always loaded again: its HTML can stay the same while its content changes.
         let comparable = stored.filter(|info| {
-            info.fetched_under == self.job.fingerprints.fetch
+            may_reuse
+                && info.fetched_under == self.job.fingerprints.fetch
                 && info.renderer == Renderer::Static
                 && info.unrendered.is_none()
         });
@@ -66,7 +67,7 @@ impl Loader {
         if rendering == Rendering::Unneeded || reading.redirect.is_some() {
             return self.conclude(url, reading);
         }
-        info!(%url, "rendering in the browser");
+        info!(%url, "needs rendering");
         let was_rendered = stored.is_some_and(|info| info.renderer == Renderer::Browser);
         match self.source.render(url, &body).await {
             Ok(Rendered::Redirect(target)) => return self.redirect(url, target),
@@ -75,7 +76,7 @@ impl Loader {
                 reading = self.read(url, body_of(html.into_bytes()), info).await?;
             }
             Err(failure) if rendering == Rendering::Required => return Err(failure),
-            // A shell must not replace a rendered page.
+            // If rendering fails, the unrendered HTML must not replace a page that was rendered before.
             Err(failure) if was_rendered && self.job.fetch.crawler_type != CrawlerType::Static => return Err(failure),
             Err(failure) => reading.info.unrendered = Some(failure),
         }

@@ -45,6 +45,6 @@ pub fn read(
     info.noindex_meta = page.noindex;
     info.extracted_under = job.fingerprints.extract;
     let kept_body = (!job.curate.remove_pii).then(|| blob::compress(body));
-    let document = Document { links, extracted: blob::compress(extracted.as_bytes()), source: kept_body };
+    let document = Document { links, extracted: blob::compress(extracted.as_bytes()), body: kept_body };
     Ok(Reading { info, document, redirect, inspection })
 }

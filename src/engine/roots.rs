@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use url::Url;
+use url::{Position, Url};
 
 use super::scheduler::Scheduler;
 use crate::base::redirects::RedirectChain;
@@ -45,7 +45,7 @@ pub fn resolve(
                         None => root.find_folder(&links_of(&root.landing, state)?),
                     }
                     if root.lands_elsewhere() {
-                        control.notice(format!("{} redirects to {}", root.start, root.landing));
+                        control.notice(format!("{} redirects to {}", root.start, &root.landing[..Position::AfterPath]));
                     }
                 }
             }

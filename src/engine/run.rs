@@ -87,7 +87,7 @@ impl Engine<'_> {
     fn starts(&self, scheduler: &mut Scheduler<'_>, stored_roots: &[Root]) -> Result<Starts, Halt> {
         let source = &self.loader.source;
         let mut starts = scheduler.within_limits(source.read_starts())?.unwrap_or_else(|| source.starts());
-        // A list that cannot be read now still stands for the starts that it gave before.
+        // If a list of start URLs cannot be read, the starts of the last run are used instead.
         if starts.is_partial {
             let known: HashSet<Url> = starts.urls.iter().cloned().collect();
             starts.urls.extend(stored_roots.iter().map(|root| root.start.clone()).filter(|url| !known.contains(url)));

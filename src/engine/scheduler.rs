@@ -110,7 +110,7 @@ impl<'a> Scheduler<'a> {
         let prior = self.state.visit(url)?;
         let info = prior.as_ref().and_then(|visit| visit.info.as_ref());
         let is_stale = info.is_some_and(|info| info.extracted_under != fingerprints.extract);
-        let stale_body = if is_stale { self.state.document_source(url)? } else { None };
+        let stale_body = if is_stale { self.state.document_body(url)? } else { None };
         let is_usable = !is_stale || stale_body.is_some();
         let is_answered = prior.as_ref().is_some_and(|visit| {
             visit.generation == self.generation
@@ -244,7 +244,7 @@ impl Drop for Scheduler<'_> {
     }
 }
 
-/// Whether a resumed run may rely on this outcome. It tries again what the interruption itself may have been about.
+/// Whether a resumed run may reuse this outcome. Failures that may have been temporary are tried again.
 fn is_lasting(outcome: &Outcome) -> bool {
     !matches!(outcome, Outcome::Failed { failure, .. } if failure.kind.hides_page() || failure.kind == IssueType::RobotsDisallowed)
 }

@@ -25,7 +25,7 @@ impl SentenceEmbedder {
         Ok(Self { embedder: embedder.transpose()?, pool, ..Self::default() })
     }
 
-    /// Threads of its own to build pages on, if that means waiting for an API. The shared pool must not wait.
+    /// A separate pool for building pages when the embedder is hosted, so that the shared pool never waits for an API.
     pub fn pool(&self) -> Option<&Pool> {
         self.pool.as_ref()
     }

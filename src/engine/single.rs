@@ -17,7 +17,7 @@ use crate::state::{Document, DocumentInfo, blob};
 pub async fn page_from_start(loader: &Loader, control: &Control) -> Result<Page, Failure> {
     let start = identity::clean(loader.job.scope.starts[0].url().clone());
     let follow = redirects::follow(start, |url| async move {
-        Ok(match loader.load(&url, None).await? {
+        Ok(match loader.load(&url, None, false).await? {
             Loaded::New(info, document) => Hop::End((info, document)),
             Loaded::Redirect(target) => Hop::Redirect(target),
             Loaded::Unchanged(_) => unreachable!("nothing is stored to compare with"),

@@ -41,7 +41,7 @@ pub struct UrlTracker<'a> {
     /// The first URL that found the frontier full.
     pub overflow: Option<Url>,
     /// Each redirect and Markdown twin, in order.
-    detours: Vec<(Url, Url)>,
+    forwards: Vec<(Url, Url)>,
     leads_to: HashMap<Url, Url>,
     /// The stored pages by the identity that they would share with a twin, and whether each is Markdown.
     twins: HashMap<u128, (Url, bool)>,
@@ -59,7 +59,7 @@ impl<'a> UrlTracker<'a> {
             refused: BTreeMap::new(),
             outside: BTreeMap::new(),
             overflow: None,
-            detours: Vec::new(),
+            forwards: Vec::new(),
             leads_to: HashMap::new(),
             twins: HashMap::new(),
         };
@@ -169,12 +169,12 @@ impl<'a> UrlTracker<'a> {
         }
         self.refused.remove(&next.key);
         self.frontier.insert(next);
-        self.add_detour(&entry.url, target);
+        self.add_forward(&entry.url, target);
         Ok(())
     }
 
-    fn add_detour(&mut self, from: &Url, to: Url) {
-        self.detours.push((from.clone(), to.clone()));
+    fn add_forward(&mut self, from: &Url, to: Url) {
+        self.forwards.push((from.clone(), to.clone()));
         self.leads_to.insert(from.clone(), to);
     }
 
@@ -200,7 +200,7 @@ impl<'a> UrlTracker<'a> {
 
     pub fn close_as_twin(&mut self, entry: &Entry, twin: Url) {
         self.frontier.close(entry);
-        self.add_detour(&entry.url, twin);
+        self.add_forward(&entry.url, twin);
     }
 
     /// Each URL that ends at another identity than its own.
@@ -209,6 +209,6 @@ impl<'a> UrlTracker<'a> {
             let end = self.chain(to).last().unwrap_or(to);
             Alias { url: from.to_string(), key: self.links.key(from), target_key: self.links.normalized_key(end) }
         };
-        self.detours.iter().map(alias).filter(|alias| alias.key != alias.target_key)
+        self.forwards.iter().map(alias).filter(|alias| alias.key != alias.target_key)
     }
 }

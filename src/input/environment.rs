@@ -1,4 +1,4 @@
-//! What the operator decides, and input cannot.
+//! The settings that come from environment variables, which a job's input cannot override.
 
 use std::collections::HashMap;
 

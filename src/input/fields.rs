@@ -85,7 +85,7 @@ const fn optional(min: u64, max: u64) -> Kind {
     Kind::Integer { default: None, min, max }
 }
 
-/// For counts that have no natural top.
+/// The upper bound for counts that have no natural maximum.
 pub const ANY: u64 = 1_000_000_000;
 
 use Kind::{Choice, Choices, Json, List, Share, Switch, Text};

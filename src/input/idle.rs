@@ -1,4 +1,4 @@
-//! Fields that a job sets, and that its other fields leave with nothing to do.
+//! Warns about fields that are set but have no effect, given the job's other fields.
 
 use super::fields::{FIELDS, Field, Stage};
 use super::values::{Values, default_of};
@@ -15,7 +15,8 @@ pub fn warnings(values: &Values) -> impl Iterator<Item = String> {
 fn cause(field: &Field, values: &Values) -> Option<&'static str> {
     let lacks = |name| values.given(name).is_none();
     Some(match (field.stage, field.name) {
-        // A chained run is given the first, and the Qdrant options warn of the second.
+        // These two get no warning here: a chained run is always given the first, and the Qdrant options check the
+        // second.
         (_, "payload" | "qdrantCollectionName") => return None,
         (Stage::Dataset, _) => "on a crawl; it is for the sync of a dataset",
         (Stage::Index, name) if !name.starts_with("embeddings") && lacks("qdrantUrl") => "without qdrantUrl",

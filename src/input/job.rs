@@ -54,7 +54,7 @@ impl Job {
 
 /// A name for the source that any file system takes.
 pub(crate) fn folder_name(source_id: &str) -> String {
-    /// Enough to tell sources apart, and far from any limit on a name.
+    /// The name is cut to this length, which tells sources apart and is well within every file system's limit.
     const LONGEST_NAME: usize = 60;
     let is_separator = |letter: char| !letter.is_alphanumeric() && letter != '.';
     let mut words: Vec<&str> = source_id.split(is_separator).filter(|word| !word.is_empty()).collect();

@@ -2,6 +2,7 @@
 
 mod environment;
 pub(crate) mod fields;
+mod fingerprints;
 mod idle;
 mod index;
 mod job;
@@ -51,7 +52,7 @@ impl Input {
         self
     }
 
-    /// The warnings that checking it begins with.
+    /// The warnings that arose from reading the input, before its fields are checked.
     fn warnings(&self) -> Vec<String> {
         self.1.iter().map(|warning| format!("in the input, {warning}")).collect()
     }

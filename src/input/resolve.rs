@@ -4,10 +4,8 @@ use std::time::Duration;
 
 use reqwest::header::HeaderValue;
 use scraper::Selector;
-use xxhash_rust::xxh3::xxh3_64;
 
-use super::fields::{FIELDS, Stage};
-use super::stage_versions::{BUILD, EXTRACT, label};
+use super::fingerprints::fingerprints;
 use super::values::Values;
 use super::*;
 use crate::chunk::{ChunkOptions, Sizing, Strategy};
@@ -41,7 +39,7 @@ impl Job {
             extract: extract(&values)?,
             chunk: chunk(&values)?,
             output: output(&values)?,
-            fingerprints: fingerprints(&values, &index.embedder),
+            fingerprints: fingerprints(&values, &fetch, &index.embedder),
             index,
             environment: environment.clone(),
             offline: false,
@@ -170,7 +168,7 @@ fn chunk(values: &Values) -> Result<Option<ChunkOptions>> {
     Ok(values.switch("chunkingEnabled").then_some(ChunkOptions { sizing, strategy }))
 }
 
-/// The default overlap gives way to a small size. It is told by its value, since a platform fills defaults in.
+/// The default overlap shrinks to fit a small chunk size. It is recognized by value, as platforms fill in defaults.
 pub(super) fn fit_overlap(overlap: usize, size: usize) -> Result<usize> {
     let default = fields::find("chunkOverlap").map(|field| values::default_of(field.kind));
     if default.is_some_and(|default| default == overlap) {
@@ -216,19 +214,4 @@ fn index(values: &Values, environment: &Environment, warnings: &mut Vec<String>)
         return Err(Error::field("searchIndex", "this job makes no chunks to embed; see chunkingEnabled and output"));
     }
     Ok(index)
-}
-
-fn fingerprints(values: &Values, embedder: &EmbedderOptions) -> Fingerprints {
-    let digest = |base: &str, stages: &[Stage], names: &[&str]| {
-        let fields = FIELDS.iter().filter(|field| stages.contains(&field.stage) || names.contains(&field.name));
-        let settings: Vec<Value> = fields.map(|field| values.effective(field.name)).collect();
-        xxh3_64(format!("{base}{}", Value::from(settings)).as_bytes())
-    };
-    let (extraction, building) = (label(&[EXTRACT]), label(&[EXTRACT, BUILD]));
-    let model = if values.choice("chunkStrategy") == "semantic" { &embedder.id } else { "" };
-    Fingerprints {
-        fetch: digest("", &[], &["crawlerType", "waitForSelector", "removePII"]),
-        extract: digest(&extraction, &[Stage::Extract], &["removePII"]),
-        build: digest(&format!("{building}{model}"), &[Stage::Extract, Stage::Curate, Stage::Chunk], &[]),
-    }
 }

@@ -10,10 +10,3 @@ pub const EXTRACT: u32 = 1;
 /// From an extraction to a page and its chunks: the site template, quality, duplicates and chunking. A new version
 /// builds each page again from its stored extraction.
 pub const BUILD: u32 = 1;
-
-/// What stands for these versions in a fingerprint.
-pub(super) fn label(versions: &[u32]) -> String {
-    /// Folders of format version 1 hold fingerprints that were made with this label.
-    const ALL_AT_VERSION_1: &str = "1e30c9937bbc3293";
-    if versions.iter().all(|&version| version == 1) { ALL_AT_VERSION_1.to_owned() } else { format!("{versions:?}") }
-}

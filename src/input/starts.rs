@@ -32,7 +32,7 @@ impl Start {
     }
 }
 
-/// Never empty.
+/// Returns at least one start, or an error.
 pub fn resolve(given: Option<&Value>, environment: &Environment) -> Result<Vec<Start>> {
     let mut starts = Vec::new();
     for item in given.map_or(&[][..], as_list).iter().filter(|item| !is_blank(item)) {

@@ -19,7 +19,7 @@ impl Credentials {
         Self { origins, options: job.fetch.clone() }
     }
 
-    /// Adds what `url` is meant to get. Cookies that are there already stay.
+    /// Adds the user's headers and cookies that apply to `url`. Cookies that the request already has are kept.
     pub fn add_to(&self, headers: &mut HeaderMap, url: &Url) {
         if let Some((_, login)) = self.options.logins.iter().find(|(typed, _)| stands_for(typed, url)) {
             headers.insert(AUTHORIZATION, login.clone());

@@ -39,7 +39,7 @@ impl Guard {
         self.check(url.host_str().unwrap_or_default(), address)
     }
 
-    /// For a name that a proxy will resolve. One that is unknown here may well be known there, so it passes.
+    /// Checks a name that a proxy will resolve. A name that does not resolve here passes, as the proxy may know it.
     pub async fn check_name(&self, url: &Url) -> Result<(), Failure> {
         let Some(name) = url.domain().filter(|name| !self.trusts(name)) else { return Ok(()) };
         let mut addresses = tokio::net::lookup_host((name, 0)).await.into_iter().flatten();

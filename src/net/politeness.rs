@@ -1,6 +1,6 @@
-//! How hard one host is pressed: requests at once, the time between them, and pauses that it asks for.
+//! Limits the load on each host: concurrent requests, the delay between them, and pauses that the host asks for.
 //!
-//! The jobs of one process share these, so ten jobs press a host no harder than the boldest of them would alone.
+//! The jobs of one process share these, so ten jobs with the same settings press a host no harder than one.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -15,7 +15,7 @@ use crate::record::IssueType;
 /// A host that asks for a longer pause is left alone for that long, and its URLs fail rather than wait.
 pub const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 
-/// The first and the greatest spacing that a host's complaints add.
+/// The least and the most time that is put between requests after a host answers 429 or sends `Retry-After`.
 const PENALTY: std::ops::Range<Duration> = Duration::from_millis(100)..Duration::from_secs(5);
 
 /// After this many URLs in a row have failed, the host is down, and retries would only make the run long.
@@ -41,7 +41,7 @@ impl Default for SharedHost {
 
 #[derive(Default)]
 struct SharedPace {
-    /// The spacing that the host's complaints have added for every job.
+    /// The time between requests that every job keeps because the host answered 429 or sent `Retry-After`.
     penalty: Duration,
     paused_until: Option<Instant>,
     last_request: Option<Instant>,
@@ -62,12 +62,13 @@ pub struct Host {
 struct OwnPace {
     delay: Duration,
     last_request: Option<Instant>,
+    paused_until: Option<Instant>,
     failures_in_a_row: u32,
 }
 
 impl Host {
     pub fn new(shared: Arc<SharedHost>, concurrency: usize, delay: Duration) -> Self {
-        let own = Mutex::new(OwnPace { delay, last_request: None, failures_in_a_row: 0 });
+        let own = Mutex::new(OwnPace { delay, last_request: None, paused_until: None, failures_in_a_row: 0 });
         Self { shared, share_of_capacity: (CAPACITY / concurrency) as u32, line: Default::default(), own }
     }
 
@@ -85,12 +86,12 @@ impl Host {
 
     fn claim_or_next_time(&self) -> Result<Option<Instant>, Failure> {
         let (mut own, mut shared, now) = (lock(&self.own), lock(&self.shared.pace), Instant::now());
-        if shared.paused_until > Some(now + LONGEST_PAUSE) {
+        if own.paused_until > Some(now + LONGEST_PAUSE) {
             return Err(Failure::new(IssueType::RateLimited, "the host asked for a long pause; run again later"));
         }
         let delayed = own.last_request.max(shared.last_by_delay.get(&own.delay).copied()).map(|last| last + own.delay);
         let penalized = shared.last_request.map(|last| last + shared.penalty);
-        let time = delayed.max(penalized).max(shared.paused_until).filter(|time| *time > now);
+        let time = delayed.max(penalized).max(shared.paused_until).max(own.paused_until).filter(|time| *time > now);
         if time.is_none() {
             (own.last_request, shared.last_request) = (Some(now), Some(now));
             shared.last_by_delay.insert(own.delay, now);
@@ -106,8 +107,13 @@ impl Host {
 
     /// Stops every job's requests for `length`, and spaces them more widely afterwards.
     pub fn pause(&self, length: Duration) {
-        let (mut shared, now) = (lock(&self.shared.pace), Instant::now());
-        // Requests that were under way together make one complaint.
+        let (mut own, mut shared, now) = (lock(&self.own), lock(&self.shared.pace), Instant::now());
+        // A very long pause is more likely a spent quota of this job's account than a word to everybody.
+        if length > LONGEST_PAUSE {
+            own.paused_until = own.paused_until.max(Some(now + length));
+            return;
+        }
+        // Concurrent requests that are all refused raise the penalty only once.
         if shared.paused_until <= Some(now) {
             shared.penalty = (shared.penalty * 2).clamp(PENALTY.start, PENALTY.end);
         }

@@ -13,13 +13,13 @@ use crate::record::IssueType;
 const FIRST_BACKOFF: Duration = Duration::from_millis(500);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(30);
 
-/// Keeps sums of instants in range, whatever a server asks for.
+/// The cap on `Retry-After`, so that adding a server's value to an `Instant` cannot overflow.
 const A_DAY_IN_SECONDS: f64 = 86_400.0;
 
 /// A shorter wait passes unnoticed, so the user is not told of it.
 const WORTH_A_NOTICE: Duration = Duration::from_secs(5);
 
-/// Says that an attempt failed in a way that another one may not.
+/// Asks for another attempt, after a failure that may be temporary.
 pub struct Retry {
     /// What was asked for, as it may be shown in a log.
     pub url: String,

@@ -34,7 +34,7 @@ pub fn claim(job: &Job, folder: &Path) -> Result<State> {
     Ok(state)
 }
 
-/// Counts the run into the history.
+/// Records the start of a run in the history, and works out what kind of run it is.
 pub fn begin(job: &Job, state: &State) -> Result<(History, RunKind)> {
     let mut history = state.history()?;
     let run = match history {

@@ -29,7 +29,7 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     summary.stop_reason = result.stop_reason;
     summary.counts.unconfirmed_pages = result.unconfirmed;
 
-    // Half a walk is worth showing only where it replaces nothing.
+    // An interrupted run exports its partial results only if there are no earlier exports to overwrite.
     let is_interrupted = result.stop_reason == StopReason::Interrupted;
     if is_interrupted && history.published_walk > 0 {
         summary.counts.pages = result.pages;

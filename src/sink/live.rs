@@ -23,7 +23,7 @@ pub struct LivePage {
     pub is_worth_indexing: bool,
 }
 
-/// Its methods block.
+/// Reads the pages of a running crawl in batches. Its methods block, so call them off the async threads.
 pub struct LiveReader {
     state: State,
     options: OutputOptions,

@@ -10,7 +10,7 @@ use super::files::{SUMMARY_FILE, files_of};
 use crate::base::pool::blocking;
 use crate::base::{Error, Result};
 use crate::input::S3Location;
-use crate::net::aws::{self, Bucket, Listing};
+use crate::net::aws::{self, Bucket, ObjectTags};
 use crate::record::Summary;
 use crate::state::blob;
 
@@ -23,9 +23,9 @@ pub async fn upload_exports(location: &S3Location, folder: &Path, summary: &Summ
 /// Uploads the exports in `folder`, the summary last: who sees a new summary sees the rest too.
 ///
 /// With `seen`, an earlier listing, no object that has changed since is overwritten or deleted.
-pub async fn mirror(bucket: &Bucket, folder: &Path, summary: &Summary, seen: Option<&Listing>) -> Result<()> {
+pub async fn mirror(bucket: &Bucket, folder: &Path, summary: &Summary, seen: Option<&ObjectTags>) -> Result<()> {
     let (files, mirror) = (files_of(folder, summary).await?, Mirror { bucket, folder, seen });
-    let mut present = Listing::new();
+    let mut present = ObjectTags::new();
     for subfolder in summary.files.iter().filter(|name| name.ends_with('/')) {
         present.extend(bucket.list(subfolder).await?);
         let current = files.iter().filter(|name| name.starts_with(subfolder)).cloned().collect();
@@ -39,13 +39,13 @@ pub async fn mirror(bucket: &Bucket, folder: &Path, summary: &Summary, seen: Opt
 struct Mirror<'a> {
     bucket: &'a Bucket,
     folder: &'a Path,
-    seen: Option<&'a Listing>,
+    seen: Option<&'a ObjectTags>,
 }
 
 impl Mirror<'_> {
     /// Deletes the files of removed pages. A ledger in the bucket tells them from other people's objects, and names
     /// each file before it is uploaded, so that a run that is cut short leaves none that the next disowns.
-    async fn prune(&self, subfolder: &str, current: &BTreeSet<String>, present: &Listing) -> Result<()> {
+    async fn prune(&self, subfolder: &str, current: &BTreeSet<String>, present: &ObjectTags) -> Result<()> {
         let ledger = format!(".sitemill/{}.json", subfolder.trim_end_matches('/'));
         let (json, tag) = self.bucket.get(&ledger).await?.unzip();
         if self.seen.is_some_and(|seen| seen.get(&ledger) != tag.as_ref()) {

@@ -46,7 +46,7 @@ const NOT_DOCS: [&str; 30] = [
 
 struct Site {
     origin: Url,
-    /// As bare paths, so the root is empty.
+    /// The start folders as paths with no trailing slash, so the root folder is the empty string.
     folders: HashSet<String>,
     versions: HashSet<String>,
 }

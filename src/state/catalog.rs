@@ -76,7 +76,7 @@ impl State {
         Ok(Chunk { place: ChunkPlace { url, chunk_index, previous_chunk_id, next_chunk_id }, content })
     }
 
-    /// Of every page, in crawl order.
+    /// Returns the fields that a search filters by, for every page in crawl order.
     pub fn page_traits(&self) -> Result<Vec<PageTraits>> {
         let sql = "SELECT id, key, url, facts ->> 'language', facts ->> 'content_type' FROM pages
             WHERE walk > 0 ORDER BY walk, position";

@@ -9,9 +9,9 @@ const SETTING: &str = "history";
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct History {
-    /// Counts the looks at the site, from 1. One look may take several runs.
+    /// The generation's number, from 1. A refresh starts a new generation, and a resumed run continues the current one.
     pub generation: u32,
-    /// Whether that generation was seen through.
+    /// Whether the current generation ran to its end.
     pub is_finished: bool,
     /// Counts the runs, from 1.
     pub walk: u32,

@@ -13,7 +13,7 @@ use crate::record::{
     RecommendedAction, Renderer,
 };
 
-/// The small facts about a page's content, which can be read without unpacking it.
+/// A summary of a page's content, which can be read without unpacking the content.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PageInfo {
     /// A digest of all that the page was built from. While it holds, the page need not be built again.
@@ -32,7 +32,7 @@ pub struct PageInfo {
 /// What the report shows of a page. It is kept ready, so that a refresh need not parse a page to report on it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PagePreview {
-    /// Without the site's name, and cut short.
+    /// The page's title, shortened and without the site's name.
     pub title: String,
     pub score: f64,
     pub factors: QualityFactors,
@@ -54,7 +54,7 @@ pub struct BuiltPage {
 
 pub struct StoredChunk {
     pub id: Uuid,
-    /// Equal for chunks that say the same, in whichever page.
+    /// A hash that is equal for chunks with the same text, even in different pages.
     pub likeness: u64,
     /// A `ChunkContent`, packed.
     pub content: Vec<u8>,

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use super::State;
 use crate::base::Result;
 
-/// Stands for a text: the first half of its SHA-256.
+/// Identifies a text by the first half of its SHA-256.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TextKey(pub(super) [u8; 16]);
 

@@ -60,7 +60,7 @@ pub struct DocumentInfo {
     /// The job's fingerprints at the time.
     pub fetched_under: u64,
     pub extracted_under: u64,
-    /// Of the stored extraction, which leaves out links, so that a changed menu changes nothing.
+    /// A hash of the stored extraction. It leaves out links, so a changed menu does not count as a changed page.
     pub content_hash: u64,
 }
 
@@ -69,7 +69,7 @@ pub struct Document {
     pub links: Vec<u8>,
     pub extracted: Vec<u8>,
     /// The bytes that it was extracted from. There are none under `removePII`.
-    pub source: Option<Vec<u8>>,
+    pub body: Option<Vec<u8>>,
 }
 
 impl State {
@@ -89,8 +89,8 @@ impl State {
              ON CONFLICT DO UPDATE SET generation = ?2, outcome = ?3, stamp = ?4",
             (url.as_str(), visit.generation, blob::to_json(&visit.outcome), visit.info.as_ref().map(blob::to_json)),
         )?;
-        let Some(Document { links, extracted, source }) = document else { return Ok(()) };
-        self.write("INSERT OR REPLACE INTO documents VALUES (?, ?, ?, ?)", (url.as_str(), links, extracted, source))
+        let Some(Document { links, extracted, body }) = document else { return Ok(()) };
+        self.write("INSERT OR REPLACE INTO documents VALUES (?, ?, ?, ?)", (url.as_str(), links, extracted, body))
     }
 
     pub fn document_links(&self, url: &Url) -> Result<Vec<u8>> {
@@ -101,7 +101,7 @@ impl State {
         Ok(self.document_part("SELECT extracted FROM documents WHERE url = ?", url)?.unwrap_or_default())
     }
 
-    pub fn document_source(&self, url: &Url) -> Result<Option<Vec<u8>>> {
+    pub fn document_body(&self, url: &Url) -> Result<Option<Vec<u8>>> {
         self.document_part("SELECT source FROM documents WHERE url = ?", url)
     }
 
@@ -113,7 +113,7 @@ impl State {
         Ok(self.connection.prepare_cached(sql)?.query_row([url.as_str()], |row| row.get(0)).optional()?.flatten())
     }
 
-    /// Drops what no page rests on: visits before `generation`, and documents that are gone from their URL.
+    /// Deletes what no page uses: visits older than `generation`, and documents that their URL no longer serves.
     pub fn forget_unused(&self, generation: u32) -> Result<()> {
         let unused = "url NOT IN (SELECT url FROM pages)";
         self.write(&format!("DELETE FROM visits WHERE generation < ? AND {unused}"), [generation])?;

@@ -65,7 +65,7 @@ enum Label {
 }
 
 impl Label {
-    /// Also gives the bytes after any byte order mark.
+    /// Returns what is known of the encoding, and the bytes that follow any byte order mark.
     fn of<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> (Self, &'a [u8]) {
         if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
             return (Self::Sure(encoding), &bytes[mark..]);
@@ -83,7 +83,7 @@ impl Label {
         if encoding == UTF_8 { Cow::Owned(mend_utf8(bytes)) } else { encoding.decode_without_bom_handling(bytes).0 }
     }
 
-    /// For bytes that are not valid UTF-8. They may still be damaged UTF-8.
+    /// Handles bytes that are not valid UTF-8. They may be in a legacy encoding, or be damaged UTF-8.
     fn encoding_of_other_than_utf8(self, bytes: &[u8]) -> &'static Encoding {
         match self {
             Self::Sure(encoding) => encoding,

@@ -30,7 +30,7 @@ pub fn decode_stream<'a>(bytes: impl Read + 'a) -> io::Result<Box<dyn BufRead + 
     })
 }
 
-/// Decodes block by block, where the bytes have a say in their encoding.
+/// Decodes block by block, for a file whose encoding has to be detected from its content.
 struct Blocks<R> {
     bytes: R,
     label: Label,

@@ -37,7 +37,7 @@ pub fn locate(model: &LocalModel, environment: &Environment, control: &Control) 
     }
     fs::create_dir_all(&cache).map_err(Error::writing(&cache))?;
     let staging = tempfile::Builder::new().prefix(".download").tempdir_in(&cache).map_err(Error::writing(&cache))?;
-    // A folder within, as the temporary one is closed to other users.
+    // The files go in a subfolder, because other users cannot read the temporary folder itself.
     let staged = staging.path().join("model");
     let client = service::build(service::proxied_client(environment).0.read_timeout(READ_TIMEOUT))?;
     let download = Download { name, client, environment, control, waiter: Waiter::new(control), folder: &staged };
@@ -50,7 +50,7 @@ pub fn locate(model: &LocalModel, environment: &Environment, control: &Control) 
     download.require(TOKENIZER_FILE)?;
     download.require(WEIGHTS_FILE)?;
     match fs::rename(&staged, &folder) {
-        // Another process may have been quicker.
+        // Another process may have downloaded the model in the meantime.
         Err(error) if !folder.exists() => Err(Error::writing(&folder)(error)),
         _ => Ok(folder),
     }
@@ -78,7 +78,7 @@ impl Download<'_> {
         self.fetch(file)?.then_some(()).ok_or_else(missing)
     }
 
-    /// Says whether the model has this file.
+    /// Downloads one file. Returns false if the model does not have it.
     fn fetch(&self, file: &str) -> Result<bool> {
         let hub = self.environment.var("HF_ENDPOINT").unwrap_or("https://huggingface.co").trim_end_matches('/');
         let url = &format!("{hub}/{}/resolve/main/{file}", self.name);

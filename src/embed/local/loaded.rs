@@ -11,7 +11,7 @@ use super::encoder::Encoder;
 use super::tokens::Tokens;
 use crate::base::{Registry, Result};
 
-/// By folder and by the time of its weights, so that a model that was replaced on disk is loaded again.
+/// Keyed by folder and by the weights' modification time, so that a model replaced on disk is loaded again.
 pub type LoadedModels = Registry<(PathBuf, Option<SystemTime>), Slot>;
 
 /// It is locked while its model loads, so that other jobs wait for that model rather than load it too.

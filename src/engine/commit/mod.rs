@@ -1,4 +1,4 @@
-//! The walk that counts: it makes each URL a page, an alias or an issue.
+//! The main walk, which makes each URL a page, an alias or an issue.
 
 mod removal;
 
@@ -23,8 +23,8 @@ const LOOKAHEAD: usize = 24;
 
 /// So many URLs may give no page, and so many more for each page of the limit. An endless space of `noindex` pages or
 /// of errors would never reach that limit.
-const MOST_BARREN: usize = 5000;
-const BARREN_FOR_A_PAGE: usize = 10;
+const MOST_PAGELESS_URLS: usize = 5000;
+const PAGELESS_URLS_A_PAGE: usize = 10;
 
 /// What a walk has to say besides what it stored.
 #[derive(Default)]
@@ -48,7 +48,7 @@ pub struct CommitWalk<'a, 'run> {
     known: Vec<KnownPage>,
     /// New URLs that found all the room reserved for known pages.
     set_aside: Vec<Entry>,
-    /// The keys whose way ended in a failure that says nothing of whether their page is still there.
+    /// The keys whose URL, or whose redirects, ended in a failure that does not show the page to be gone.
     hidden: HashSet<String>,
     /// How many URLs have been loaded and had their turn, the starts aside.
     turns: usize,
@@ -122,7 +122,7 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         {
             Some(Shortcut::Trap(failure))
         } else if let Some(failure) =
-            self.exhaustion().filter(|_| !entry.is_start && !self.committer.is_reserved(&entry.key))
+            self.pageless_limit().filter(|_| !entry.is_start && !self.committer.is_reserved(&entry.key))
         {
             Some(Shortcut::Trap(failure))
         } else {
@@ -138,9 +138,9 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         self.walk.tracker.links.scope.family(&entry.url)
     }
 
-    /// Why no new URL is loaded any more, if that is so.
-    fn exhaustion(&self) -> Option<Failure> {
-        let most = MOST_BARREN + BARREN_FOR_A_PAGE * self.job.scope.max_pages;
+    /// The failure that new URLs get once too many URLs have given no page, or `None` before that.
+    fn pageless_limit(&self) -> Option<Failure> {
+        let most = MOST_PAGELESS_URLS + PAGELESS_URLS_A_PAGE * self.job.scope.max_pages;
         let message = || format!("{most} URLs before it gave no page; exclude them, or raise maxPages");
         (self.turns >= most + self.committer.len()).then(|| Failure::new(IssueType::PageLimit, message()))
     }
@@ -193,7 +193,7 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 self.skip(&entry, &failure)
             }
             (Outcome::Document, Some((info, prepared))) => self.store(entry, info, prepared, None),
-            (Outcome::Document, None) => unreachable!("a document is stored with its stamp"),
+            (Outcome::Document, None) => unreachable!("a document is stored with its info"),
         }
     }
 

@@ -14,9 +14,9 @@ const ROUNDING: f64 = 1e-9;
 
 pub struct Budget {
     pub charges_pages: bool,
-    /// By earlier starts of this run.
+    /// The pages that have been charged for already, including by earlier starts of this run.
     pub charged_pages: usize,
-    /// In all, if the user has set a cap.
+    /// The most pages that the run may charge for in total, if the user has set a cap.
     pub affordable_pages: Option<usize>,
 }
 

@@ -62,7 +62,7 @@ pub struct Arguments {
     #[arg(long, value_name = "DATE", value_parser = date, help_heading = "Filters")]
     before: Option<Timestamp>,
     #[command(flatten)]
-    flags: InputFlags<Listing>,
+    flags: InputFlags<ForMap>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -72,9 +72,9 @@ enum Format {
     Txt,
 }
 
-struct Listing;
+struct ForMap;
 
-impl Selection for Listing {
+impl Selection for ForMap {
     fn takes(field: &Field) -> bool {
         let is_filter = field.name.ends_with("Patterns") || field.name.ends_with("UrlGlobs");
         let is_for_browser = matches!(field.name, "crawlerType" | "waitForSelector");

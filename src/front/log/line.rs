@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, WeakProgressBar};
 use serde_json::{Map, Value, json};
 use tracing::Level;
 
+use super::redact::redact;
 use crate::base::dates;
 use crate::front::harmless::{harmless, harmless_json, one_line};
 
@@ -54,6 +55,7 @@ impl Line {
     /// Writes it for a log, with its time, level, ids and fields.
     pub fn write(self) {
         let Self { level, ids, message, fields } = self;
+        let message = redact(&message);
         let (time, level) = (dates::now(), level.as_str().to_lowercase());
         if is_json() {
             let (job, correlation) = ids.unzip();

@@ -146,7 +146,7 @@ impl Attempt<'_> {
     }
 }
 
-/// Fails for a run that would exit 1: for good if the site's answer was clear, and otherwise for now.
+/// Fails for a run that would exit 1. The failure is permanent if the site's answer was clear, and else retryable.
 fn check(summary: &Summary) -> Result<()> {
     let is_transient = |kind: &IssueType| {
         kind.severity() == Severity::Error || matches!(kind, IssueType::TimeLimit | IssueType::SitemapError)

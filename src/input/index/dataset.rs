@@ -31,7 +31,7 @@ pub struct DatasetOptions {
 
 impl DatasetOptions {
     pub(super) fn resolve(values: &Values, file: Option<DatasetLocation>) -> Result<Option<Self>> {
-        // The run that started this one has the last word, as in Apify's own integrations.
+        // The dataset of the run that triggered this one takes precedence, as in Apify's own integrations.
         let id = values.given("payload").and_then(chained_id).map(str::to_owned).or(values.text("datasetId"));
         let Some(dataset) = file.map(Ok).or(id.map(apify_dataset)).transpose()? else { return Ok(None) };
         let paths = |field, default: &str| {

@@ -14,7 +14,7 @@ use crate::input::values::Values;
 
 #[derive(Clone)]
 pub struct EmbedderOptions {
-    /// Equal where document vectors can be mixed. It does not depend on where the model runs.
+    /// Identifies the model: vectors with the same id can be mixed. It does not depend on where the model runs.
     pub id: String,
     pub provider: Provider,
     pub model: String,

@@ -13,7 +13,7 @@ pub struct Endpoint {
     /// Whether the address must be public.
     pub is_guarded: bool,
     pub retries: u32,
-    /// Where the user would correct the two.
+    /// The input fields that set the URL and the key, to be named in error messages.
     pub url_field: &'static str,
     pub key_field: &'static str,
 }
@@ -38,12 +38,12 @@ impl Endpoint {
         Ok(Self { url, key, is_guarded, retries: values.integer("maxRequestRetries") as u32, url_field, key_field })
     }
 
-    /// For messages: a path or a query may hold a secret.
+    /// Names the service in messages. The path and the query are left out, as they may hold a secret.
     pub fn name(&self) -> String {
         self.url.origin().ascii_serialization()
     }
 
-    /// Servers do repeat the key in their errors.
+    /// Removes the API key from a message, because some servers repeat it in their errors.
     pub fn without_key(&self, message: &str) -> String {
         self.key.iter().filter(|key| !key.is_empty()).fold(message.to_owned(), |text, key| text.replace(key, "[key]"))
     }

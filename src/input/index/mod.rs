@@ -44,7 +44,7 @@ pub struct SyncJob {
     pub embedder: EmbedderOptions,
     pub qdrant: QdrantOptions,
     pub dataset: Option<DatasetOptions>,
-    /// As given. A crawl's folder knows its own.
+    /// The `sourceId` that the input gives, if any. A crawl's folder stores its own.
     pub source_id: Option<String>,
     pub is_dry_run: bool,
     pub environment: Environment,

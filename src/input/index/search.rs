@@ -21,7 +21,7 @@ pub struct SearchJob {
 #[derive(Clone)]
 pub enum RerankerOptions {
     Local(LocalModel),
-    /// With the model's name.
+    /// Cohere's API, with the name of the model to use.
     Cohere(Endpoint, String),
 }
 

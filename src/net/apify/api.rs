@@ -18,7 +18,7 @@ use crate::net::retry::{self, Retry, with_retries};
 /// As in Apify's own clients. The waits add up to about a minute and a half.
 const RETRIES: u32 = 8;
 
-/// For the largest body on a slow link.
+/// This time-out is long enough to send the largest body over a slow link.
 const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// No cap on a record is documented, so records stay under the 9 MB that Apify's clients allow any request.
@@ -127,7 +127,7 @@ impl Api {
         Ok(parse(task, &self.call(task, || self.request(Method::GET, &["actor-runs", run])).await?)?["data"].take())
     }
 
-    /// Tried once: the next message will do as well.
+    /// Sets the run's status message. It is not retried, because the next message replaces it anyway.
     pub async fn set_status(&self, run: &str, message: &str, is_last: bool) {
         let body = json!({"runId": run, "statusMessage": message, "isStatusMessageTerminal": is_last});
         try_once(self.request(Method::PUT, &["actor-runs", run]).json(&body).timeout(Duration::from_secs(10)))

@@ -20,18 +20,18 @@ use crate::net::content_type;
 const PART_BYTES: u64 = 8 * 1024 * 1024;
 
 /// The ETag of each object, by its name.
-pub type Listing = HashMap<String, String>;
+pub type ObjectTags = HashMap<String, String>;
 
 /// What must hold of an object for a write to take effect.
 #[derive(Clone, Copy)]
 enum Condition<'a> {
     None,
-    /// It still has this ETag, or with `None`, still does not exist.
+    /// The object must still have this ETag. With `None`, it must still not exist.
     Unchanged(Option<&'a str>),
 }
 
 impl<'a> Condition<'a> {
-    fn of(name: &str, seen: Option<&'a Listing>) -> Self {
+    fn of(name: &str, seen: Option<&'a ObjectTags>) -> Self {
         seen.map_or(Self::None, |seen| Self::Unchanged(seen.get(name).map(String::as_str)))
     }
 
@@ -68,7 +68,7 @@ impl Bucket {
         Ok(Some((body, object.e_tag.unwrap_or_default())))
     }
 
-    /// Says whether there was such an object.
+    /// Downloads the object to a file. Returns false if the object does not exist.
     pub async fn download(&self, name: &str, path: &Path) -> Result<bool> {
         let Some(mut object) = self.open(name).await? else { return Ok(false) };
         self.copy(name, &mut object, &mut File::create(path).await.map_err(Error::writing(path))?).await?;
@@ -88,8 +88,8 @@ impl Bucket {
         Ok(self.if_it_held(name, put.body(body.into()).send().await)?.map(|reply| reply.e_tag.unwrap_or_default()))
     }
 
-    /// With `seen`, it writes only an object that is still as it was listed there. Says whether it wrote.
-    pub async fn upload(&self, name: &str, path: &Path, seen: Option<&Listing>) -> Result<bool> {
+    /// Uploads a file, and returns whether it did. With `seen`, an object changed since that listing is left alone.
+    pub async fn upload(&self, name: &str, path: &Path, seen: Option<&ObjectTags>) -> Result<bool> {
         let condition = Condition::of(name, seen);
         let (bucket, key) = (&self.location.bucket, self.key(name));
         let mut file = File::open(path).await.map_err(Error::writing(path))?;
@@ -124,7 +124,7 @@ impl Bucket {
     }
 
     /// The objects whose names begin with `start`.
-    pub async fn list(&self, start: &str) -> Result<Listing> {
+    pub async fn list(&self, start: &str) -> Result<ObjectTags> {
         let listing = self.client.list_objects_v2().bucket(&self.location.bucket).prefix(self.key(start));
         let (mut pages, mut tags) = (listing.into_paginator().send(), HashMap::new());
         while let Some(page) = pages.try_next().await.map_err(self.failed("list", start))? {

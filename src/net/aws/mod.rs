@@ -7,7 +7,7 @@ use aws_config::meta::region::RegionProviderChain;
 use aws_sdk_s3::error::ProvideErrorMetadata;
 
 pub use aws_config::SdkConfig as Config;
-pub use bucket::{Bucket, Listing};
+pub use bucket::{Bucket, ObjectTags};
 pub use queue::{Message, Queue};
 
 use crate::base::Error;

@@ -78,7 +78,7 @@ impl Queue {
         Ok(self.attributes(counts).await?.iter().filter_map(|count| count.parse::<usize>().ok()).sum())
     }
 
-    /// `delay` holds on a standard queue, and `group` on a FIFO one.
+    /// Sends a message. `delay` applies only to a standard queue, and `group` only to a FIFO queue.
     pub async fn send(&self, body: &str, group: &str, delay: Duration, attributes: &[(&str, &str)]) -> Result<()> {
         let mut send = self.client.send_message().queue_url(&self.url).message_body(body);
         send = if self.arn.ends_with(".fifo") {

@@ -13,7 +13,7 @@ use crate::net::retry::{self, Retry, with_retries};
 use crate::net::{Http, PageDownload, header_text};
 use crate::record::IssueType;
 
-/// Several large applications' worth. When it is full the cache starts over, which keeps what is still in use.
+/// The cache's size limit, enough for several large applications. A full cache is emptied, and fills again.
 const MAX_CACHED_BYTES: usize = 48 << 20;
 const MAX_CACHED_FILES: usize = 2000;
 

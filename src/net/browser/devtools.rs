@@ -11,7 +11,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use tokio::sync::{mpsc, oneshot};
 
-use super::outcome::Trouble;
+use super::outcome::RenderError;
 
 /// A page may keep its thread busy for seconds as it starts up, on a small machine. Past this it is stuck.
 const CALL_TIME: Duration = Duration::from_secs(15);
@@ -65,15 +65,16 @@ impl Devtools {
         (Self { orders: self.orders.clone(), session: Some(session) }, inbox)
     }
 
-    pub async fn call(&self, method: &str, params: Value) -> Result<Value, Trouble> {
-        let answer = tokio::time::timeout(CALL_TIME, self.submit(method, params)).await.map_err(|_| Trouble::Silent)?;
-        answer.map_err(|_| Trouble::Crashed)?.map_err(Trouble::Refused)
+    pub async fn call(&self, method: &str, params: Value) -> Result<Value, RenderError> {
+        let answer =
+            tokio::time::timeout(CALL_TIME, self.submit(method, params)).await.map_err(|_| RenderError::Silent)?;
+        answer.map_err(|_| RenderError::Crashed)?.map_err(RenderError::Refused)
     }
 
     /// Calls a command that answers with an id under `key`.
-    pub async fn id_from(&self, method: &str, params: Value, key: &str) -> Result<String, Trouble> {
+    pub async fn id_from(&self, method: &str, params: Value, key: &str) -> Result<String, RenderError> {
         let id = self.call(method, params).await?[key].as_str().map(str::to_owned);
-        id.ok_or_else(|| Trouble::Refused(format!("{method} gave no {key}")))
+        id.ok_or_else(|| RenderError::Refused(format!("{method} gave no {key}")))
     }
 
     /// Sends a command whose answer does not matter.

@@ -21,8 +21,8 @@ use url::Url;
 use self::assets::Assets;
 pub use self::launcher::Browsers;
 use self::launcher::Launcher;
-use self::network::{Document, Network};
-use self::outcome::{Rendered, Trouble, failed};
+use self::network::{FetchedPage, Network};
+use self::outcome::{RenderError, RenderedPage, failed};
 use self::process::Chromium;
 use self::settle::WaitOptions;
 use self::tab::Tab;
@@ -59,25 +59,25 @@ impl Browser {
 
     /// Renders `url`, which has just answered with `headers` and the HTML in `body`. The future may be dropped at
     /// any point.
-    pub async fn render(&self, url: &Url, headers: &HeaderMap, body: &[u8]) -> Result<Rendered, Failure> {
+    pub async fn render(&self, url: &Url, headers: &HeaderMap, body: &[u8]) -> Result<RenderedPage, Failure> {
         let _turn = self.tabs.acquire().await.map_err(|_| failed("the run is ending"))?;
         let _tab = self.launcher.tab_permit().await;
         let mut is_retry = false;
         loop {
             let chromium = self.launcher.chromium().await?;
-            let trouble = match self.render_in(&chromium, Document::new(url, headers, body)).await {
+            let error = match self.render_in(&chromium, FetchedPage::new(url, headers, body)).await {
                 Ok(rendered) => return Ok(rendered),
-                Err(Trouble::Page(failure)) => return Err(failure),
-                Err(trouble) => trouble,
+                Err(RenderError::Page(failure)) => return Err(failure),
+                Err(error) => error,
             };
             let is_sound = chromium.answers().await;
             if !is_sound {
                 chromium.end();
             }
-            return Err(match trouble {
-                Trouble::Silent if is_sound => failed("the page's scripts never let the browser answer"),
+            return Err(match error {
+                RenderError::Silent if is_sound => failed("the page's scripts never let the browser answer"),
                 _ if !std::mem::replace(&mut is_retry, true) => continue,
-                Trouble::Refused(cause) => failed(format!("Chromium could not read the page: {cause}")),
+                RenderError::Refused(cause) => failed(format!("Chromium could not read the page: {cause}")),
                 _ => failed("Chromium crashed or hung twice on this page; it may need more memory"),
             });
         }
@@ -89,12 +89,12 @@ impl Browser {
         self.launcher.close().await;
     }
 
-    async fn render_in(&self, chromium: &Chromium, document: Document) -> Result<Rendered, Trouble> {
+    async fn render_in(&self, chromium: &Chromium, document: FetchedPage) -> Result<RenderedPage, RenderError> {
         let url = document.url.clone();
         let (mut tab, events) = Tab::open(&chromium.devtools, &self.user_agent).await?;
         let network = Network::new(tab.session.clone(), tab.frame.clone(), self.assets.clone(), document);
         tokio::select! {
-            trouble = network.serve(events) => Err(trouble),
+            error = network.serve(events) => Err(error),
             rendered = settle::load(&mut tab, &url, &network, &self.wait) => rendered,
         }
     }

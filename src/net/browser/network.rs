@@ -19,15 +19,15 @@ use url::Url;
 
 use super::assets::{Answer, Assets, Request};
 use super::devtools::{Devtools, Events};
-use super::outcome::Trouble;
+use super::outcome::RenderError;
 use crate::base::Failure;
 use crate::net::retry;
 use crate::record::IssueType;
 
-/// What a browser allows itself for one host, and then some for other hosts.
+/// The most concurrent requests of a tab: a browser's usual limit for one host, plus a few for other hosts.
 const MAX_PARALLEL_REQUESTS: usize = 8;
 
-/// An unbundled application loads some hundred modules.
+/// The most requests that one page may make. An unbundled application loads a few hundred modules.
 const MAX_REQUESTS: usize = 1500;
 const MAX_BYTES: usize = 128 << 20;
 
@@ -35,12 +35,12 @@ const MAX_BYTES: usize = 128 << 20;
 const POLLING: usize = 3;
 
 /// The page to render, as it has been downloaded already.
-pub struct Document {
+pub struct FetchedPage {
     pub url: Url,
     answer: Answer,
 }
 
-impl Document {
+impl FetchedPage {
     pub fn new(url: &Url, headers: &HeaderMap, body: &[u8]) -> Self {
         let mut headers = headers.clone();
         headers.remove(header::CONTENT_DISPOSITION);
@@ -92,8 +92,8 @@ struct State {
     origin: url::Origin,
     /// When each awaited request began, by its number.
     pending: BTreeMap<usize, Instant>,
-    /// Whether one has ended since anyone asked.
-    has_news: bool,
+    /// Whether a request has ended since this flag was last read.
+    has_ended_request: bool,
     repeats: HashMap<String, usize>,
     requests: usize,
     bytes: usize,
@@ -109,12 +109,12 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(session: Devtools, top_frame: String, assets: Arc<Assets>, document: Document) -> Self {
+    pub fn new(session: Devtools, top_frame: String, assets: Arc<Assets>, document: FetchedPage) -> Self {
         let state = State {
             origin: document.url.origin(),
             document: Some(document.answer),
             pending: BTreeMap::new(),
-            has_news: false,
+            has_ended_request: false,
             repeats: HashMap::new(),
             requests: 0,
             bytes: 0,
@@ -129,8 +129,8 @@ impl Network {
     }
 
     /// Whether a request has ended since the last call.
-    pub fn take_news(&self) -> bool {
-        std::mem::take(&mut self.state().has_news)
+    pub fn take_ended_request(&self) -> bool {
+        std::mem::take(&mut self.state().has_ended_request)
     }
 
     /// The first thing that the page needed and did not get, which explains it if it stays blank.
@@ -139,7 +139,7 @@ impl Network {
     }
 
     /// Answers the tab's requests and dialogs for as long as it lives.
-    pub async fn serve(&self, mut events: Events) -> Trouble {
+    pub async fn serve(&self, mut events: Events) -> RenderError {
         let mut answering = FuturesUnordered::new();
         loop {
             tokio::select! {
@@ -152,16 +152,16 @@ impl Network {
                         self.session.tell("Page.handleJavaScriptDialog", json!({ "accept": accept }));
                     }
                     Some(event) if event.method != "Inspector.targetCrashed" => {}
-                    _ => return Trouble::Crashed,
+                    _ => return RenderError::Crashed,
                 },
                 Some(outcome) = answering.next() => if let Err(failure) = outcome {
-                    return Trouble::Page(failure);
+                    return RenderError::Page(failure);
                 },
             }
         }
     }
 
-    /// Fails if the page leaves for another that cannot be had.
+    /// Fails if the page navigates to another page that cannot be loaded.
     async fn answer(&self, paused: Paused) -> Result<(), Failure> {
         let Paused { request_id, request, frame_id, resource_type: kind } = paused;
         let is_top = kind == "Document" && frame_id == self.top_frame;
@@ -197,7 +197,7 @@ impl Network {
             // A frame from another origin cannot be read.
             "Document" => request.url.origin() == state.origin,
             "Script" | "Stylesheet" | "XHR" | "Fetch" | "Preflight" => true,
-            // A worker's script comes as this, and so does the page's icon.
+            // Chromium gives this resource type to a worker's script, and also to the page's icon.
             "Other" => {
                 !request.headers.get(header::ACCEPT).is_some_and(|accept| accept.as_bytes().starts_with(b"image/"))
             }
@@ -211,7 +211,8 @@ impl Network {
         let number = {
             let mut state = self.state();
             let number = state.requests;
-            // Polls are told apart by a time stamp at most, while queries for data differ in words too.
+            // Repeated polls differ at most by a timestamp, while distinct queries for data also differ in their
+            // letters.
             let body = request.body.as_deref().map(String::from_utf8_lossy).unwrap_or_default();
             let query = [request.url.query().unwrap_or_default(), &body].concat().replace(char::is_numeric, "");
             let repeats = state.repeats.entry(format!("{address}?{query:.500}")).or_default();
@@ -228,7 +229,7 @@ impl Network {
             _ => self.assets.fetch(request, |kind| !kind.contains("event-stream")).await,
         };
         let mut state = self.state();
-        state.has_news |= state.pending.remove(&number).is_some();
+        state.has_ended_request |= state.pending.remove(&number).is_some();
         state.bytes += outcome.as_ref().map_or(0, |answer| answer.body.len());
         let failure = match &outcome {
             Ok(answer) => retry::is_retryable_status(answer.status).then(|| Failure::of_status(answer.status)),

@@ -5,15 +5,15 @@ use url::Url;
 use crate::base::{Failure, IssueType};
 
 /// A page after its scripts ran.
-pub struct Rendered {
+pub struct RenderedPage {
     /// Where the page ended up: scripts may have moved it.
     pub url: Url,
     pub html: String,
 }
 
 /// Why a render stopped short.
-pub enum Trouble {
-    /// The page is at fault, and would be again.
+pub enum RenderError {
+    /// The page itself caused the failure, so another attempt would fail too.
     Page(Failure),
     /// Chromium turned a command down, as it does while a page navigates.
     Refused(String),

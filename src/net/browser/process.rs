@@ -136,7 +136,7 @@ impl Process {
 
     async fn supervise(mut self, found: oneshot::Sender<Result<String, String>>, stop: CancellationToken) {
         let Some(log) = self.child.stderr.take() else { return };
-        // Every process of Chromium's holds the log open, so its end is the end of them all.
+        // Every Chromium process holds the log open, so the log closes only when all of them have exited.
         let mut log_ended = tokio::spawn(read_log(log, found));
         let hang_up = async { while self.dead_end.accept().await.is_ok() {} };
         tokio::select! {

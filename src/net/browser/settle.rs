@@ -8,7 +8,7 @@ use tokio::time::{Instant, sleep};
 use url::Url;
 
 use super::network::Network;
-use super::outcome::{Rendered, Trouble, failed};
+use super::outcome::{RenderError, RenderedPage, failed};
 use super::tab::Tab;
 use crate::base::Failure;
 use crate::net::PageDownload;
@@ -16,10 +16,10 @@ use crate::record::IssueType;
 
 const POLL: Duration = Duration::from_millis(100);
 
-/// Longer than the debounces and transitions of common frameworks.
+/// How long a page must be unchanged to count as done. It outlasts the debounces of common frameworks.
 const QUIET: Duration = Duration::from_millis(500);
 
-/// For a page with very little text, which a timer may yet fill.
+/// The longer quiet time for a page with very little text, which a timer may still fill.
 const THIN_QUIET: Duration = Duration::from_secs(2);
 
 /// How long a page that shows no content yet may stay still before it is taken to have none.
@@ -61,28 +61,33 @@ enum Content {
 #[derive(Deserialize)]
 struct Snapshot {
     url: Url,
-    /// `None` past the limit.
+    /// The page's HTML, or `None` if it exceeds the size limit.
     html: Option<String>,
 }
 
-/// At the deadline, what is there is kept.
-pub async fn load(tab: &mut Tab, url: &Url, network: &Network, settings: &WaitOptions) -> Result<Rendered, Trouble> {
+/// Loads the page and waits for it to settle. At the deadline, it keeps whatever the page shows.
+pub async fn load(
+    tab: &mut Tab,
+    url: &Url,
+    network: &Network,
+    settings: &WaitOptions,
+) -> Result<RenderedPage, RenderError> {
     tab.navigate(url).await?;
     let content = wait(tab, network, settings).await?;
     if let Some(failure) = network.failure().filter(|_| content == Content::None) {
-        return Err(Trouble::Page(failure));
+        return Err(RenderError::Page(failure));
     }
     let Snapshot { url, html } = tab.run(include_str!("snapshot.js"), PageDownload::LIMIT.into()).await?;
     if !matches!(url.scheme(), "http" | "https") {
-        return Err(Trouble::Page(failed(format!("the page's scripts left it for a {}: URL", url.scheme()))));
+        return Err(RenderError::Page(failed(format!("the page's scripts left it for a {}: URL", url.scheme()))));
     }
     let too_large =
         || Failure::new(IssueType::TooLarge, format!("the rendered page is over {} MB", PageDownload::LIMIT >> 20));
-    Ok(Rendered { url, html: html.ok_or_else(|| Trouble::Page(too_large()))? })
+    Ok(RenderedPage { url, html: html.ok_or_else(|| RenderError::Page(too_large()))? })
 }
 
 /// Returns how much content the page has in the end.
-async fn wait(tab: &mut Tab, network: &Network, settings: &WaitOptions) -> Result<Content, Trouble> {
+async fn wait(tab: &mut Tab, network: &Network, settings: &WaitOptions) -> Result<Content, RenderError> {
     let mut deadline = Instant::now() + settings.timeout;
     let (mut last, mut changed) = (Probe::default(), Instant::now());
     while Instant::now() < deadline {
@@ -91,7 +96,7 @@ async fn wait(tab: &mut Tab, network: &Network, settings: &WaitOptions) -> Resul
         let options = json!({ "selector": settings.selector, "mayScroll": !network.is_busy(QUIET) });
         let probe: Probe = match tab.run(include_str!("probe.js"), options).await {
             // The page is between two documents.
-            Err(Trouble::Refused(_)) => Probe::default(),
+            Err(RenderError::Refused(_)) => Probe::default(),
             probe => probe?,
         };
         // How long the page must be still, and how long one request is waited for.
@@ -105,7 +110,7 @@ async fn wait(tab: &mut Tab, network: &Network, settings: &WaitOptions) -> Resul
         if quiet < PATIENCE && !is_busy {
             deadline = deadline.min(Instant::now() + RESTLESS);
         }
-        if network.take_news() || is_busy || probe != last {
+        if network.take_ended_request() || is_busy || probe != last {
             (last, changed) = (probe, Instant::now());
         } else if asked - changed >= quiet {
             break;

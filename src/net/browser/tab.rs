@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use url::Url;
 
 use super::devtools::{Devtools, Events};
-use super::outcome::Trouble;
+use super::outcome::RenderError;
 
 /// In pixels: wide enough for a desktop layout, and tall so that little scrolling is needed.
 const WINDOW: (i64, i64) = (1280, 2000);
@@ -32,7 +32,7 @@ impl Drop for Context {
 }
 
 impl Tab {
-    pub async fn open(browser: &Devtools, user_agent: &str) -> Result<(Self, Events), Trouble> {
+    pub async fn open(browser: &Devtools, user_agent: &str) -> Result<(Self, Events), RenderError> {
         let id = browser.id_from("Target.createBrowserContext", json!({}), "browserContextId").await?;
         let context = Context { browser: browser.clone(), id };
         browser.tell("Browser.setDownloadBehavior", json!({ "behavior": "deny", "browserContextId": context.id }));
@@ -49,13 +49,13 @@ impl Tab {
         Ok((Self { session, frame, world: None, _context: context }, events))
     }
 
-    pub async fn navigate(&self, url: &Url) -> Result<(), Trouble> {
+    pub async fn navigate(&self, url: &Url) -> Result<(), RenderError> {
         let outcome = self.session.call("Page.navigate", json!({ "url": url })).await?;
-        outcome["errorText"].as_str().map_or(Ok(()), |error| Err(Trouble::Refused(error.to_owned())))
+        outcome["errorText"].as_str().map_or(Ok(()), |error| Err(RenderError::Refused(error.to_owned())))
     }
 
     /// Calls the function in `script` with one argument.
-    pub async fn run<T: DeserializeOwned>(&mut self, script: &str, argument: Value) -> Result<T, Trouble> {
+    pub async fn run<T: DeserializeOwned>(&mut self, script: &str, argument: Value) -> Result<T, RenderError> {
         let world = match self.world.take() {
             Some(world) => world,
             None => {
@@ -69,8 +69,10 @@ impl Tab {
         self.world = Some(world);
         if let Some(thrown) = outcome.get("exceptionDetails") {
             let description = thrown["exception"]["description"].as_str().or(thrown["text"].as_str());
-            return Err(Trouble::Refused(description.and_then(|it| it.lines().next()).unwrap_or_default().to_owned()));
+            return Err(RenderError::Refused(
+                description.and_then(|it| it.lines().next()).unwrap_or_default().to_owned(),
+            ));
         }
-        serde_json::from_value(outcome["result"]["value"].take()).map_err(|it| Trouble::Refused(it.to_string()))
+        serde_json::from_value(outcome["result"]["value"].take()).map_err(|it| RenderError::Refused(it.to_string()))
     }
 }

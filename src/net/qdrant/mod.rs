@@ -29,7 +29,7 @@ const MAX_MESSAGE_CHARS: usize = 300;
 /// gRPC's codes for cancelled, unknown, deadline exceeded, resource exhausted, aborted, internal and unavailable.
 const RETRYABLE: [i32; 7] = [1, 2, 4, 8, 10, 13, 14];
 
-/// Those for permission denied and unauthenticated.
+/// gRPC's codes for permission denied and unauthenticated.
 const DENIED: [i32; 2] = [7, 16];
 
 pub struct Collection {
@@ -41,7 +41,7 @@ pub struct Collection {
 }
 
 impl Collection {
-    /// Sends nothing yet.
+    /// Creates the client, without sending a request to Qdrant.
     pub fn new(options: &QdrantOptions, control: &Control) -> Result<Self> {
         let (endpoint, waiter) = (&options.endpoint, Waiter::new(control));
         let url =

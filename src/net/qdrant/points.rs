@@ -16,15 +16,15 @@ use uuid::Uuid;
 use super::{Collection, equals, path};
 use crate::base::{Error, Result};
 
-/// The names in a point's metadata by which a sync knows it again.
+/// The metadata fields by which a later sync recognizes a point.
 pub mod field {
     pub const SOURCE: &str = "sourceId";
-    /// Its page or dataset item.
+    /// The field that names the page or dataset item that the point came from.
     pub const ITEM: &str = "itemId";
     pub const MODEL: &str = "embeddingModel";
     /// A digest of the rest of the payload.
     pub const HASH: &str = "payloadHash";
-    /// For a dataset's points alone, in Unix seconds.
+    /// The field that says when the point was last seen, in Unix seconds. Only a dataset's points have it.
     pub const SEEN: &str = "last_seen_at";
 
     pub const ALL: [&str; 5] = [SOURCE, ITEM, MODEL, HASH, SEEN];
@@ -33,7 +33,7 @@ pub mod field {
 /// Far below Qdrant's limit of 32 MiB on a request, and within the 4 MiB that gRPC proxies keep to.
 const BATCH_BYTES: usize = 3 << 20;
 
-/// For requests and replies that carry ids and little else.
+/// The number of points in a request or reply that carries little more than their ids.
 const BATCH_IDS: usize = 1000;
 
 /// A point with the payload that LangChain reads.

@@ -14,7 +14,7 @@ use crate::base::{Error, Result};
 const INDEXED: [&str; 5] = [field::SOURCE, field::MODEL, "url", "language", "contentType"];
 
 impl Collection {
-    /// Also the check of the address and the key. A collection that is missing and may not be made is an error.
+    /// This request also tests the address and the key. It fails if the collection is missing and may not be created.
     pub fn exists(&self) -> Result<bool> {
         let name = &self.options.collection;
         let exists = self.call(|client| client.collection_exists(name))?;
@@ -40,7 +40,7 @@ impl Collection {
             ..Default::default()
         };
         match self.call(|client| client.create_collection(request.clone())) {
-            // Another job may have been quicker.
+            // Another job may have created the collection in the meantime.
             Err(error) if !self.exists()? => Err(error),
             _ => Ok(()),
         }
@@ -60,7 +60,7 @@ impl Collection {
         for path in missing.iter().filter(|_| !is_dry_run) {
             let request = CreateFieldIndexCollectionBuilder::new(name, path, FieldType::Keyword).wait(true).build();
             match self.call(|client| client.create_field_index(request.clone())) {
-                // A key may be good for points alone. Most servers filter without an index too.
+                // The API key may lack the right to create indexes. Most servers can filter without them.
                 Err(Error::Input(_)) => break,
                 other => other?,
             };

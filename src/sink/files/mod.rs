@@ -26,7 +26,7 @@ pub struct Exports {
     folder: PathBuf,
     sealed: Vec<Sealed>,
     trees: Vec<StagedTree>,
-    /// It waits for the summary.
+    /// The report, which cannot be finished until the summary is known.
     report: Option<Report>,
     /// Files of earlier runs that this one does not write, and that would be out of date.
     obsolete: Vec<&'static str>,

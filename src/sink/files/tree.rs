@@ -23,7 +23,7 @@ struct Version {
     /// A digest of all that the file was made from.
     #[serde(rename = "stamp")]
     digest: u64,
-    /// These files are too many to sync one by one. One that a power cut left short is told by this.
+    /// The file's length, which reveals a file that a power cut truncated. There are too many files to fsync each.
     bytes: u64,
 }
 

@@ -13,9 +13,9 @@ use crate::state::{Alias, State, blob};
 pub struct Crawled<'a> {
     state: &'a State,
     walk: u32,
-    /// By key, the pages that the crawl has word of.
+    /// The status of each page that the crawl knows something about, by key.
     known: HashMap<String, Absence>,
-    /// What holds for any other page.
+    /// The status of every page that the crawl knows nothing about.
     otherwise: Absence,
 }
 

@@ -11,7 +11,7 @@ use serde_json::{Deserializer, Map, Value};
 use crate::base::decode::{decode, guess_warning};
 use crate::base::{Control, Error, Result, pattern};
 
-/// Is given each item.
+/// The callback that receives each item.
 pub type Take<'a> = &'a mut dyn FnMut(Map<String, Value>) -> Result<()>;
 
 /// Objects one after another, as in JSON Lines, or in arrays.

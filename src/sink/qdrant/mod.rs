@@ -28,7 +28,7 @@ use crate::state::{History, STATE_FILE, State};
 /// The source of a dataset that is given no `sourceId`. A dataset's id will not do, as each run of an Actor has its own.
 pub const DATASET_SOURCE: &str = "dataset";
 
-/// A point as its source wants it.
+/// A point that the collection should hold, according to the crawl or dataset.
 #[derive(Serialize, Deserialize)]
 pub struct Wanted {
     /// Follows from the source, the item and `text`, so that an id never needs another vector.
@@ -50,7 +50,7 @@ impl Wanted {
 /// What is known of an item that Qdrant has points of, and for which the source wants none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Absence {
-    /// A refresh removed it, past its own guard.
+    /// A refresh removed the page, and has already applied the mass-removal guard.
     Removed,
     /// It is gone, as far as can be told.
     Gone,

@@ -1,4 +1,4 @@
-//! How what a source wants differs from what Qdrant holds, and what of the rest may go.
+//! Compares a source's points with those in Qdrant, to decide which to write and which to delete.
 
 use std::collections::{HashMap, HashSet};
 

@@ -7,7 +7,7 @@ use crate::embed::{Lazy, Refusal, embed_cached};
 use crate::record::SyncSummary;
 use crate::state::{State, TextKey, blob};
 
-/// For points whose vectors are all in the cache.
+/// The number of points to write in one step when all of their vectors are cached.
 const STEP_POINTS: usize = 96;
 
 /// Half of Qdrant's limit on a request, which a single point cannot be split under.

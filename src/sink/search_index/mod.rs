@@ -21,7 +21,7 @@ const BLOCK_ROWS: usize = 1024;
 pub struct SearchIndexer<'a> {
     state: &'a State,
     models: &'a Models,
-    /// With its dimension. `None` leaves the vectors as they are.
+    /// The embedding model and its dimension. With `None`, the stored vectors are left as they are.
     embedder: Option<(EmbedderOptions, usize)>,
 }
 

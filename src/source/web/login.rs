@@ -2,7 +2,7 @@
 
 use url::Url;
 
-/// A manual's page about logging in stays among its neighbours. A real login lies elsewhere or is told the way back.
+/// Whether the target is a login page. Unlike a manual's page on logins, it is in another section or has a query.
 pub fn leads_to_login(from: &Url, target: &Url) -> bool {
     const NAMES: [&str; 8] = ["login", "log-in", "signin", "sign-in", "sign_in", "sso", "authorize", "wp-login"];
     let segments =

@@ -2,6 +2,7 @@
 
 use reqwest::StatusCode;
 use reqwest::header::{self, HeaderMap, HeaderValue};
+use tracing::info;
 use url::Url;
 
 use super::Web;
@@ -39,6 +40,7 @@ impl Web {
             Failure::new(IssueType::NeedsBrowser, format!("it needs JavaScript, but {reason}"))
         })?;
         let rendered = browser.render(url, &body.headers, &body.bytes).await?;
+        info!(%url, "rendered in the browser");
         let has_left = identity::key(&rendered.url) != identity::key(url);
         Ok(if has_left { Rendered::Redirect(rendered.url) } else { Rendered::Html(rendered.html) })
     }

@@ -21,7 +21,7 @@ const USUAL_PATHS: [&str; 6] =
 
 const MAX_INDEX_LEVELS: usize = 10;
 
-/// What one index may list by the protocol.
+/// The most sitemaps that the protocol lets one index list.
 const MAX_SITEMAPS: usize = 50_000;
 
 const DOWNLOADS_AHEAD: usize = 4;

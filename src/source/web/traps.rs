@@ -13,7 +13,7 @@ const MOST_REPEATS: usize = 4;
 /// More parameters than this are a combination of filters, or a query that grows with each hop.
 const MOST_PARAMETERS: usize = 10;
 
-/// Refuses a URL whose shape gives it away.
+/// Refuses a URL whose length, repeated segments or number of parameters suggest a crawl trap.
 pub fn check_shape(url: &Url) -> Result<(), Failure> {
     let reason = if url.as_str().len() > LONGEST_URL {
         format!("it is over {LONGEST_URL} characters long")

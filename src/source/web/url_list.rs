@@ -14,7 +14,7 @@ use crate::net::{Http, Prefix};
 use crate::record::{Issue, IssueType};
 use crate::source::Starts;
 
-/// Some hundred thousand URLs.
+/// The size limit of a list, which is enough for a few hundred thousand URLs.
 type ListBody = Prefix<{ 32 * 1024 * 1024 }>;
 
 /// What may stand between the cells of a table, and within a URL too.
@@ -78,7 +78,7 @@ async fn read(location: &Url, http: &Http) -> Result<List, Failure> {
 #[derive(Default)]
 pub struct List {
     pub urls: Vec<Url>,
-    /// What may have been meant otherwise, each with its line and the fix.
+    /// Warnings about lines that may have been misread, each with its line and the fix.
     doubts: Vec<String>,
 }
 
@@ -119,7 +119,7 @@ impl List {
 #[derive(Clone, Copy)]
 struct Table {
     separator: char,
-    /// Whether a header, or a cell before the URL, shows it.
+    /// Whether the text is a table, judging by a header row or by a cell before the URL.
     is_sure: bool,
 }
 

@@ -59,7 +59,7 @@ impl Local {
         self.check_way_to(folder)?;
         let mut write = || {
             fs::create_dir_all(folder)?;
-            // A killed run leaves one.
+            // A run that was killed may have left its staging file behind.
             fs::remove_file(&staging).ok();
             io::copy(&mut content, &mut File::create_new(&staging)?)?;
             fs::rename(&staging, path)

@@ -18,7 +18,7 @@ use crate::state::{PageRow, State, StoredChunk, blob};
 
 pub const REPORT_FILE: &str = "report.html";
 
-/// Of each type of issue and of change. Nobody reads more, and the JSONL files have them all.
+/// The most entries shown for each type of issue or change. The JSONL files have them all.
 const MOST_LISTED: usize = 1000;
 /// Characters of a URL or a message.
 const LONGEST_TEXT: usize = 500;

@@ -26,7 +26,7 @@ pub struct Row(Place, Quality, Chunks);
 type Place = (String, String, u32, usize, Vec<PiiType>, Option<(String, bool)>);
 /// Score, action, warnings, and factors in percent.
 type Quality = (f64, RecommendedAction, Vec<QualityWarning>, [u8; 6]);
-/// How many, the sizes of the first, and previews of the first.
+/// The number of chunks, and the sizes and previews of the first few.
 type Chunks = (usize, Vec<usize>, Vec<(String, String)>);
 
 #[derive(Default, Serialize)]
