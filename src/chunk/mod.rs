@@ -39,7 +39,7 @@ use crate::record::{ChunkContent, ChunkMetadata};
 pub(crate) type Embed<'a> = &'a dyn Fn(&[&str]) -> Option<Vec<Vec<f32>>>;
 
 /// The chunks of a page, in order, unless `embed` fails. A page without text has none. `layout` is that of its
-/// Markdown.
+/// Markdown. The caller adds what follows from the page's URL and quality.
 pub(crate) fn chunk_page(
     page: &Extracted,
     layout: &Layout,
@@ -78,22 +78,26 @@ pub(crate) fn chunk_page(
         let blocks = &layout.blocks[draft.start.block..=cut.block_before(draft.end)];
         ChunkContent {
             chunk_id: ids.next(&draft.embedding_text),
+            source_id: source_id.to_owned(),
             anchor: cut.sections.anchor(draft.section),
             page_title: clip(&page.title, MAX_LABEL_CHARS).to_owned(),
             heading_path: cut.sections.path(draft.section).into_iter().map(str::to_owned).collect(),
             text: draft.embedding_text[draft.context_length..].to_owned(),
             token_count: if budget.in_tokens { draft.size } else { count_tokens(&draft.embedding_text) },
+            markdown_token_count: count_tokens(&markdown),
             embedding_text: draft.embedding_text,
             char_start: offsets.of(source.start),
             char_end: offsets.of(source.end),
             content_hash: content_hash(&markdown),
             markdown,
             page_content_hash: page_content_hash.to_owned(),
+            recommended_action: None,
             parent,
             metadata: ChunkMetadata {
                 has_code_block: blocks.iter().any(|block| matches!(block.kind, Kind::Code { .. })),
                 has_table: blocks.iter().any(|block| matches!(block.kind, Kind::Table(_))),
                 docs_platform: page.metadata.docs_platform.clone(),
+                docs_version: None,
                 language: page.metadata.language.clone(),
                 last_modified: page.metadata.last_modified.clone(),
             },

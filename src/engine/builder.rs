@@ -123,7 +123,7 @@ impl Builder {
             let links = resolver.resolve(&url, blob::unpack(&links).map_err(damaged)?);
             let content = settled.unwrap_or_else(|| {
                 let page = blob::unpack(&extraction).map_err(damaged)?;
-                page::build(&job, &template, &sentence_embedder, &key, page, info.removed_pii, built_from)
+                page::build(&job, &template, &sentence_embedder, (&url, &key), page, info.removed_pii, built_from)
                     .map(Content::New)
             });
             Ok(Prepared { packed_links: blob::pack(&links), links, content })

@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
+use url::Url;
+
 use super::sentence_embedder::SentenceEmbedder;
 use crate::base::Failure;
 use crate::chunk::{chunk_page, count_tokens};
 use crate::curate::duplicates::{Signature, chunk_key};
 use crate::curate::template::Template;
-use crate::curate::{pii, quality};
+use crate::curate::{pii, quality, variants};
 use crate::extract::Extracted;
 use crate::input::{CurateOptions, Job};
 use crate::markdown::{Layout, clip, content_hash, excerpt, word_count};
@@ -42,7 +44,7 @@ pub fn build(
     job: &Job,
     template: &Template,
     sentence_embedder: &SentenceEmbedder,
-    key: &str,
+    (url, key): (&Url, &str),
     mut page: Extracted,
     removed_pii: Vec<PiiType>,
     built_from: u64,
@@ -58,7 +60,12 @@ pub fn build(
             sentence_embedder.embed(texts)
         })
     });
-    let chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
+    let mut chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
+    let version = variants::version_of(url);
+    for chunk in &mut chunks {
+        chunk.recommended_action = Some(content.quality.recommended_action);
+        chunk.metadata.docs_version.clone_from(&version);
+    }
     let preview = preview(&page.short_title, &content.quality, &chunks);
     Ok(BuiltPage {
         chunks: chunks

@@ -5,8 +5,8 @@
 
 /// From bytes to Markdown, links and metadata, with the removal of personal data. A new version extracts each stored
 /// source again. Under `removePII` no source is stored, so each page is downloaded again.
-pub const EXTRACT: u32 = 1;
+pub const EXTRACT: u32 = 2;
 
 /// From an extraction to a page and its chunks: the site template, quality, duplicates and chunking. A new version
 /// builds each page again from its stored extraction.
-pub const BUILD: u32 = 1;
+pub const BUILD: u32 = 2;

@@ -1,6 +1,7 @@
 //! What is read out of Markdown, the one intermediate form: plain text, headings, code blocks and tables.
 
 mod layout;
+mod links;
 mod outline;
 mod reader;
 mod tags;
@@ -9,6 +10,7 @@ mod words;
 use sha2::{Digest, Sha256};
 
 pub(crate) use layout::{Block, Container, Kind, Layout, Row};
+pub(crate) use links::without_link_targets;
 pub(crate) use outline::{HeadingId, Outline};
 pub(crate) use words::{clip, ends_sentence, excerpt, is_phrase_spaced, is_unspaced, word_count, words};
 

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::RecommendedAction;
+
 /// A line of `chunks.jsonl`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -38,6 +40,9 @@ pub struct ChunkContent {
     /// Derived from the source, the page's identity, `embedding_text` and which repeat of that text in the page
     /// this is. Never from position, so that an edit elsewhere leaves it alone.
     pub chunk_id: Uuid,
+    /// The name of the crawl that it belongs to.
+    #[serde(default)]
+    pub source_id: String,
     /// The fragment id of its section.
     pub anchor: Option<String>,
     /// The title of its page.
@@ -52,6 +57,9 @@ pub struct ChunkContent {
     pub embedding_text: String,
     /// The cl100k tokens of `embedding_text`.
     pub token_count: usize,
+    /// The cl100k tokens of `markdown`. Link targets can make it several times `token_count`.
+    #[serde(default)]
+    pub markdown_token_count: usize,
     /// Where it begins in the page's Markdown, in characters.
     pub char_start: usize,
     /// Where it ends there, exclusive.
@@ -60,6 +68,9 @@ pub struct ChunkContent {
     pub content_hash: String,
     /// The `contentHash` of its page.
     pub page_content_hash: String,
+    /// The `recommendedAction` of its page. Only a chunk that an earlier release stored has none.
+    #[serde(default)]
+    pub recommended_action: Option<RecommendedAction>,
     /// With the hierarchical strategy, the section that it is a part of.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub parent: Option<ChunkParent>,
@@ -92,6 +103,9 @@ pub struct ChunkMetadata {
     pub has_table: bool,
     /// As in the page's metadata.
     pub docs_platform: Option<String>,
+    /// The version that its page's URL names, such as `v2` or `latest`.
+    #[serde(default)]
+    pub docs_version: Option<String>,
     /// As in the page's metadata.
     pub language: Option<String>,
     /// As in the page's metadata.

@@ -7,9 +7,13 @@ use serde_json::{Map, Value};
 use super::Query;
 use super::ranking::Quota;
 use crate::base::Result;
+use crate::chunk::count_tokens;
+use crate::markdown::without_link_targets;
 
 /// Under this cosine, texts have next to nothing in common for the usual models.
 const LEAST_SIMILARITY: f32 = 0.3;
+/// Room for about ten links in a quoted passage.
+const MAX_TARGET_TOKENS: usize = 200;
 
 #[derive(Clone, Debug)]
 pub struct Hit {
@@ -44,6 +48,17 @@ impl Hit {
     pub fn content(&self) -> &str {
         let parent = self.record.get("parent").and_then(|parent| parent["markdown"].as_str());
         parent.unwrap_or(self.field("markdown"))
+    }
+
+    /// The forms in which it can be quoted, fullest first: its parent and then itself, each with and without link
+    /// targets. A form whose targets would crowd out other hits is not offered.
+    pub fn quotations(&self) -> impl Iterator<Item = String> {
+        let own = Some(self.field("markdown")).filter(|own| *own != self.content());
+        [self.content()].into_iter().chain(own).flat_map(|markdown| {
+            let bare = without_link_targets(markdown);
+            let is_light = bare != markdown && count_tokens(markdown) <= count_tokens(&bare) + MAX_TARGET_TOKENS;
+            is_light.then(|| markdown.to_owned()).into_iter().chain([bare])
+        })
     }
 
     /// The nearest vectors are found however far they are. This tells whether there is more to the hit than that.

@@ -84,7 +84,7 @@ fn outputs() -> [BTreeMap<String, Vec<u8>>; 2] {
                 .collect();
             for template in [Template::default(), Template::learn(&site)] {
                 let removed = reading.info.removed_pii.clone();
-                let Ok(page) = page::build(&job, &template, &embedder, name, page.clone(), removed, 0) else {
+                let Ok(page) = page::build(&job, &template, &embedder, (&url, name), page.clone(), removed, 0) else {
                     continue;
                 };
                 let parts = page.chunks.iter().map(|chunk| &chunk.content).chain([&page.content]);

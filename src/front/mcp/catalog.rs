@@ -22,13 +22,18 @@ pub fn tools() -> Vec<Tool> {
         Vec::from_iter(common.into_iter().chain(more))
     };
     let file_type = || text("Only this type: html, pdf, docx, pptx, xlsx, csv, md, txt, or a media type");
+    let budget = |default: u64| ("max_tokens", number("The most tokens to return", default, 50, 100_000));
     vec![
         tool(
             "search",
             "Find the passages that best match a query, by keywords and by meaning. Each comes as Markdown, with a link.",
             searching(
                 5,
-                vec![("per_page", number("The most hits from one page", 1, 1, 50)), ("file_type", file_type())],
+                vec![
+                    ("per_page", number("The most hits from one page", 1, 1, 50)),
+                    ("file_type", file_type()),
+                    budget(20_000),
+                ],
             ),
         ),
         tool(
@@ -39,7 +44,7 @@ pub fn tools() -> Vec<Tool> {
         tool(
             "attachment_search",
             "Search only documents, such as PDF and Office files. Each hit names the page that links to it.",
-            searching(5, vec![("file_type", file_type())]),
+            searching(5, vec![("file_type", file_type()), budget(20_000)]),
         ),
         tool(
             "get_page",
@@ -47,7 +52,7 @@ pub fn tools() -> Vec<Tool> {
             vec![
                 ("url", text("The page. A #fragment picks that section")),
                 ("section", text("A heading's text or anchor")),
-                ("max_tokens", number("The most tokens to return", 4000, 50, 100_000)),
+                budget(4000),
                 ("offset", number("The nextOffset of the call before, to read on", 0, 0, 1_000_000_000)),
             ],
         ),

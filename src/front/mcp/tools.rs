@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::catalog::Arguments;
 use crate::base::Result;
+use crate::chunk::count_tokens;
 use crate::search::{Excerpt, Filter, Hit, Mode, Query, Searcher};
 
 /// More than a conversation repeats, in a few megabytes.
@@ -52,7 +53,8 @@ impl Tools {
 
     fn search(&mut self, arguments: &Arguments) -> Result<Value> {
         let query = query(arguments, arguments.number("per_page"))?;
-        Ok(json!({"hits": Vec::from_iter(self.searcher.search(&query)?.iter().map(passage))}))
+        let hits = self.searcher.search(&query)?;
+        Ok(within_budget(hits.iter().map(|hit| (hit, passage(hit))), arguments.number("max_tokens")))
     }
 
     /// Folders, and the pages in each, are in the order of their best hit.
@@ -77,14 +79,15 @@ impl Tools {
     fn attachment_search(&mut self, arguments: &Arguments) -> Result<Value> {
         let query = query(arguments, 1)?;
         let mut documents = Vec::new();
-        for hit in self.searcher.search(&Query { filter: query.filter.clone().only_documents(), ..query })? {
+        let hits = self.searcher.search(&Query { filter: query.filter.clone().only_documents(), ..query })?;
+        for hit in &hits {
             let (content_type, referrer) = self.searcher.describe_document(hit.field("url"))?;
-            let mut document = passage(&hit);
+            let mut document = passage(hit);
             document["contentType"] = content_type.into();
             document["linkedFrom"] = referrer.map(|(url, title)| json!({"url": url, "title": title})).into();
-            documents.push(document);
+            documents.push((hit, document));
         }
-        Ok(json!({"hits": documents}))
+        Ok(within_budget(documents, arguments.number("max_tokens")))
     }
 
     fn get_page(&mut self, arguments: &Arguments) -> Result<Value> {
@@ -106,8 +109,33 @@ fn query(arguments: &Arguments, per_page: usize) -> Result<Query> {
 fn passage(hit: &Hit) -> Value {
     json!({
         "url": hit.link(), "title": hit.field("pageTitle"), "headingPath": hit.heading_path(),
-        "markdown": hit.content(), "score": hit.rounded_score(),
+        "markdown": "", "score": hit.rounded_score(),
     })
+}
+
+/// A reply of at most `budget` tokens. Each passage gets the fullest Markdown of its hit that fits, best hit first.
+fn within_budget<'a>(passages: impl IntoIterator<Item = (&'a Hit, Value)>, budget: usize) -> Value {
+    /// The reply's own keys and its note.
+    const FRAME_TOKENS: usize = 30;
+    let (mut room, mut given, mut omitted) = (budget.saturating_sub(FRAME_TOKENS), Vec::new(), 0);
+    for (hit, mut passage) in passages {
+        let left = hit.quotations().find_map(|markdown| {
+            passage["markdown"] = markdown.into();
+            room.checked_sub(count_tokens(&passage.to_string()) + 1)
+        });
+        match left {
+            Some(left) => {
+                room = left;
+                given.push(passage);
+            }
+            None => omitted += 1,
+        }
+    }
+    let mut reply = json!({"hits": given});
+    if omitted > 0 {
+        reply["note"] = format!("{omitted} of the hits did not fit; raise max_tokens").into();
+    }
+    reply
 }
 
 /// By a part of the URL, in the order of first appearance.

@@ -29,8 +29,7 @@ pub fn compose<'a>(question: &str, hits: &'a [Hit], budget: usize) -> Result<(Ve
     let room = budget.saturating_sub(count_tokens(INSTRUCTIONS));
     let (mut given, mut sources) = (Vec::new(), Vec::new());
     for hit in hits {
-        // A chunk may fit where its parent does not.
-        for text in [hit.content(), hit.field("markdown")] {
+        for text in hit.quotations() {
             let (title, headings) = (hit.field("pageTitle"), hit.heading_path().join(" > "));
             sources.push(json!({"number": given.len() + 1, "title": title, "section": headings, "text": text}));
             if count_tokens(&request(&sources)) <= room {

@@ -54,9 +54,9 @@ fn the_tools_and_their_arguments_keep_their_names() {
         format!("{}({})", tool["name"].as_str().unwrap(), Vec::from_iter(names).join(" "))
     };
     let expected = [
-        "search(query limit url_prefix language per_page file_type)",
+        "search(query limit url_prefix language per_page file_type max_tokens)",
         "hierarchy_search(query limit url_prefix language)",
-        "attachment_search(query limit url_prefix language file_type)",
+        "attachment_search(query limit url_prefix language file_type max_tokens)",
         "get_page(url section max_tokens offset)",
     ];
     assert_eq!(Vec::from_iter(tools.as_array().unwrap().iter().map(signature)), expected);
@@ -176,4 +176,30 @@ fn the_official_client_lists_and_calls_every_tool() {
     assert_eq!(results["hierarchy_search"]["folders"][0]["pages"][0]["title"], "Parking");
     assert_eq!(results["attachment_search"]["hits"][0]["linkedFrom"]["url"], site.url("/"));
     assert!(results["get_page"]["markdown"].as_str().unwrap().starts_with("## Rotation"));
+}
+
+#[test]
+fn a_chunk_full_of_links_can_be_filtered_and_is_quoted_within_the_budget() {
+    let site = Site::new();
+    let target = |number| format!("https://files.test/{}", format!("{number:x}q7-").repeat(12));
+    let links: String =
+        (0..40).map(|number| format!("Fit <a href={}>gasket {number}</a> next. ", target(number))).collect();
+    site.set(
+        "/v2/",
+        crate::support::Reply::html(format!("<title>Gaskets</title><main><h1>Gaskets</h1><p>{links}</main>")),
+    );
+    let folder = Folder::crawled(json!({"startUrls": [site.url("/v2/")], "sourceId": "pumps"}));
+    let chunk = &folder.records("chunks")[0];
+    assert_eq!([&chunk["sourceId"], &chunk["metadata"]["docsVersion"]], ["pumps", "v2"]);
+    assert_eq!(chunk["recommendedAction"], folder.records("pages")[0]["recommendedAction"]);
+    let tokens = |text: &str| bpe_openai::cl100k_base().count(text);
+    assert_eq!(chunk["markdownTokenCount"], tokens(chunk["markdown"].as_str().unwrap()));
+    assert!(chunk["markdownTokenCount"].as_u64().unwrap() > 2000);
+
+    let mut session = Session::start(&folder);
+    let reply = session.call("search", json!({"query": "gasket", "max_tokens": 500})).unwrap();
+    assert!(reply["hits"][0]["markdown"].as_str().unwrap().ends_with("Fit gasket 39 next."), "{reply}");
+    assert!(tokens(&reply.to_string()) <= 500);
+    let reply = session.call("search", json!({"query": "gasket", "max_tokens": 50})).unwrap();
+    assert_eq!(reply, json!({"hits": [], "note": "1 of the hits did not fit; raise max_tokens"}));
 }
