@@ -14,6 +14,7 @@ FROM debian:bookworm-slim
 # The headless shell is Chromium without a window, and takes about half the CPU time.
 RUN apt-get update \
  && apt-get install -y --no-install-recommends ca-certificates chromium-headless-shell fonts-liberation tini \
+    poppler-utils tesseract-ocr tesseract-ocr-eng \
  && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 1000 sitemill && install -d -o sitemill /out
 COPY --from=build /build/target/release/sitemill /usr/local/bin/

@@ -47,7 +47,8 @@ def office(main: str, parts: dict[str, Shape]) -> Shape:
     def build(size: int) -> bytes:
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
-            archive.writestr("_rels/.rels", f"<Relationship Type='/officeDocument' Target='{main}'/>")
+            if main:
+                archive.writestr("_rels/.rels", f"<Relationship Type='/officeDocument' Target='{main}'/>")
             for name, shape in parts.items():
                 archive.writestr(name, shape(size))
         return file.getvalue()
@@ -66,6 +67,20 @@ def xlsx(unit: str, head: str = "", tail: str = "") -> Shape:
         "xl/s.xml": repeated(unit, f"<sheetData>{head}", f"{tail}</sheetData>"),
     }
     return office("xl/b.xml", parts)
+
+
+def package(parts: dict[str, Shape | str]) -> Shape:
+    shapes = {name: fixed(part) if isinstance(part, str) else part for name, part in parts.items()}
+    return office("", shapes)
+
+
+def fixed(text: str) -> Shape:
+    return lambda _: text.encode()
+
+
+def open_document(kind: str, unit: str, head: str = "", tail: str = "") -> Shape:
+    content = repeated(unit, f"<body>{head}", f"{tail}</body>")
+    return package({"mimetype": f"application/vnd.oasis.opendocument.{kind}", "content.xml": content})
 
 
 def pdf(unit: str, page_bytes: int) -> Shape:
@@ -120,6 +135,21 @@ SHAPES: dict[str, Shape] = {
     "html-blocks.md": repeated(f"<div>{SENTENCE * 3}</div>\n\n"),
     "rows.md": repeated("| # | Text |\n", "| a | b |\n|-|-|\n"),
     "front-matter.md": repeated("key#: value\n", "---\n", "---\nText"),
+    "callouts.md": repeated('!!! note\n\n    === "Tab #"\n\n        Text\n\n'),
+    "components.mdx": repeated('<Tabs>\n<Tab label="#">\nText <Badge a={1} />\n</Tab>\n</Tabs>\n'),
+    "unclosed.mdx": repeated("<A b={\n{/ [ <B c='\n", "Text\n\n"),
+    "sections.rst": repeated("Part #\n------------\n\nSee `the page`_ and :func:`f#`::\n\n    code\n\n"),
+    "unclosed.rst": repeated("*a `b |c :d:`e "),
+    "rows.rst": repeated("| # | Text |\n+--------+------+\n", "+--------+------+\n"),
+    "sections.adoc": repeated("== Part #\n\nSee <<a,the *page*>>.\n\n----\ncode\n----\n\n"),
+    "unclosed.adoc": repeated("*a `b <<c link:d[ "),
+    "rows.adoc": repeated("|# |Text\n", "|===\n", "|==="),
+    "cells.ipynb": repeated('{"cell_type": "code", "source": "x = #"},', '{"cells": [', "{}]}"),
+    "operations.yaml": repeated(
+        "  /p#: {get: {responses: {200: {schema: {$ref: '§/definitions/A'}}}}}\n",
+        "swagger: '2.0'\ninfo: {}\ndefinitions: {A: {properties: {a: {$ref: '§/definitions/A'}}}}\npaths:\n",
+    ),
+    "definitions.py": repeated("def f#():\n    return 1\n\n"),
     "lines.txt": repeated(f"{SENTENCE}\n"),
     "markup.txt": repeated("*[`<&_"),
     "rows.csv": repeated("#,Seal,12 mm\n"),
@@ -128,9 +158,21 @@ SHAPES: dict[str, Shape] = {
     "runs.docx": docx("<r><rPr><b/></rPr><t>a </t></r><r><t>#</t></r>", "<p>", "</p>"),
     "rows.docx": docx("<tr><tc><p><t>#</t></p></tc><tc><tcPr><vMerge/></tcPr></tc></tr>", "<tbl>", "</tbl>"),
     "rows.xlsx": xlsx("<row><c><v>#</v></c><c><v>1.5</v></c></row>"),
+    "merges.xlsx": xlsx("<row r='#'><c><v>1</v></c><c><v>2</v></c></row><mergeCell ref='A#:B#'/>"),
+    "paragraphs.odt": open_document("text", f"<p>{SENTENCE}<span>a</span></p>"),
+    "rows.ods": open_document(
+        "spreadsheet", "<table-row>" + "<table-cell><p>#</p></table-cell>" * 2 + "</table-row>", "<table>", "</table>"
+    ),
+    "chapter.epub": package(
+        {
+            "META-INF/container.xml": "<rootfile full-path='book'/>",
+            "book": "<item id='a' media-type='text/html' href='a'/><itemref idref='a'/>",
+            "a": repeated(f"<p>{SENTENCE}<a id='#'/></p>"),
+        }
+    ),
     "pages.pdf": pdf(f"({SENTENCE}) ' ", 3000),
     "columns.pdf": pdf("T* [(#) -4000 (Seal) -4000 (12 mm)] TJ ", 3000),
-    "one-page.pdf": pdf("1 0 0 1 72 # Tm [(a) -4000 (b)] TJ 0 # 90 12 re S ", 1 << 30),
+    "one-page.pdf": pdf("0 -0.01 Td [(a#) -4000 (b)] TJ 0 # 90 12 re S ", 1 << 30),
 }
 
 
@@ -147,7 +189,7 @@ def crawl(name: str, content: bytes) -> Cost:
         # A child's peak memory starts at its parent's, so GNU time stands between them.
         timer = ["time", "--quiet", "--format", "%U %S %M"]
         run = subprocess.run(
-            [*timer, SITEMILL, "crawl", str(source), "--max-pages", "1", "--out", str(out)],
+            [*timer, SITEMILL, "crawl", str(source), "--max-pages=1", "--include-code", "--out", str(out)],
             capture_output=True,
             text=True,
             check=False,

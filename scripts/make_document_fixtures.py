@@ -1,6 +1,6 @@
 """Rebuilds tests/fixtures/documents with writers that share no code with sitemill's readers.
 
-pip install python-docx python-pptx openpyxl reportlab pypdf cryptography types-openpyxl types-reportlab
+pip install python-docx python-pptx openpyxl xlwt reportlab pypdf cryptography types-openpyxl types-reportlab
 python scripts/make_document_fixtures.py
 """
 
@@ -13,6 +13,7 @@ import docx
 import openpyxl
 import pptx
 import pypdf
+import xlwt
 from docx.oxml.parser import parse_xml
 from PIL import Image
 from pptx.util import Inches
@@ -107,6 +108,21 @@ def running_head(canvas: Canvas, _: object) -> None:
     canvas.drawString(290, 30, str(canvas.getPageNumber()))
 
 
+def old_workbook() -> None:
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Stock")
+    for column, name in enumerate(["Region", "Checked", "Stock"]):
+        sheet.write(0, column, name)
+    sheet.write_merge(1, 2, 0, 0, "Coast")
+    for row, stock in [(1, 40), (2, 7.5)]:
+        sheet.write(row, 1, datetime.date(2024, 3, 4 + row), xlwt.easyxf(num_format_str="D-MMM-YY"))
+        sheet.write(row, 2, stock)
+    hidden = book.add_sheet("Costs")
+    hidden.write(0, 0, "Secret")
+    hidden.visibility = 1
+    book.save(str(FOLDER / "stock.xls"))
+
+
 def pdf_files() -> None:
     styles = getSampleStyleSheet()
     story: list[platypus.Flowable] = [
@@ -157,4 +173,5 @@ if __name__ == "__main__":
     word_document()
     slide_deck()
     workbook()
+    old_workbook()
     pdf_files()

@@ -64,6 +64,7 @@ issue_types! {
     NotFound, "not_found", Warning, "a broken link: 404, 410 or no such file";
     SoftNotFound, "soft_404", Warning, "a not-found page sent as a success";
     PrivateAddress, "private_address", Warning, "leads to a private address or out of the crawled folder";
+    PartlyRead, "partly_read", Warning, "a page was made, but part of the document could not be read";
     NeedsBrowser, "needs_browser", Warning, "needs JavaScript, and no browser was used";
     SitemapError, "sitemap_error", Warning, "a sitemap or a list of URLs could not be read whole";
     CrawlTrap, "crawl_trap", Warning, "part of an endless URL space";

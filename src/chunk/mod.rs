@@ -80,6 +80,7 @@ pub(crate) fn chunk_page(
             chunk_id: ids.next(&draft.embedding_text),
             source_id: source_id.to_owned(),
             anchor: cut.sections.anchor(draft.section),
+            page_number: None,
             page_title: clip(&page.title, MAX_LABEL_CHARS).to_owned(),
             heading_path: cut.sections.path(draft.section).into_iter().map(str::to_owned).collect(),
             text: draft.embedding_text[draft.context_length..].to_owned(),

@@ -10,8 +10,9 @@ use super::reading::{self, Reading};
 use crate::base::pool::Pool;
 use crate::base::{Failure, IssueType, dates, identity};
 use crate::curate::pii;
-use crate::extract::reading_cost;
+use crate::extract::{Recognized, reading_cost, scan_in};
 use crate::input::{CrawlerType, Job};
+use crate::net::ocr;
 use crate::record::Renderer;
 use crate::source::{Body, Fetched, Rendered, Rendering, Source};
 use crate::state::{Document, DocumentInfo, blob};
@@ -38,6 +39,8 @@ impl Loader {
                 && info.fetched_under == self.job.fingerprints.fetch
                 && info.renderer == Renderer::Static
                 && info.unrendered.is_none()
+                // What OCR lacked may have been installed since.
+                && (info.unread.is_none() || self.job.extract.ocr_languages.is_empty())
         });
         let body: Arc<Body> = match (self.source.load(url, comparable.map(|info| &info.version)).await?, comparable) {
             (Fetched::Body(body), _) => body.into(),
@@ -100,10 +103,26 @@ impl Loader {
     }
 
     pub(super) async fn read(&self, url: &Url, body: Arc<Body>, info: DocumentInfo) -> Result<Reading, Failure> {
+        let recognized = self.recognize(&body).await;
         let (job, source, url) = (self.job.clone(), self.source.clone(), url.clone());
         self.pool
-            .run_on(reading_cost(&body.bytes), move || reading::read(&job, &*source, &url, &body.bytes, info))
+            .run_on(reading_cost(&body.bytes), move || {
+                reading::read(&job, &*source, &url, &body.bytes, info, recognized)
+            })
             .await
+    }
+
+    async fn recognize(&self, body: &Arc<Body>) -> Recognized {
+        let languages = &self.job.extract.ocr_languages;
+        if languages.is_empty() {
+            return Recognized::default();
+        }
+        let shared = body.clone();
+        // Whatever fails here fails again in the reading, which reports it.
+        match self.pool.run(move || Ok::<_, Failure>(scan_in(&shared.bytes))).await {
+            Ok(Some(scan)) => ocr::recognize(&body.bytes, scan, languages).await,
+            _ => Recognized::default(),
+        }
     }
 
     fn redirect(&self, from: &Url, target: Url) -> Result<Loaded, Failure> {

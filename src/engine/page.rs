@@ -50,7 +50,7 @@ pub fn build(
     built_from: u64,
 ) -> Result<BuiltPage, Failure> {
     if let Cow::Owned(stripped) = template.strip(&page.markdown) {
-        page.markdown = stripped;
+        page.replace_markdown(stripped);
     }
     let layout = Layout::of(&page.markdown);
     let content = content(&page, &layout, &job.curate, removed_pii);
@@ -62,9 +62,12 @@ pub fn build(
     });
     let mut chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
     let version = variants::version_of(url);
+    let page_at = page.page_finder();
     for chunk in &mut chunks {
         chunk.recommended_action = Some(content.quality.recommended_action);
         chunk.metadata.docs_version.clone_from(&version);
+        chunk.page_number = page_at(chunk.char_start);
+        chunk.anchor = chunk.page_number.map(|number| format!("page={number}")).or(chunk.anchor.take());
     }
     let preview = preview(&page.short_title, &content.quality, &chunks);
     Ok(BuiltPage {

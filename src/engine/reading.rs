@@ -3,9 +3,9 @@
 use url::Url;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::base::Failure;
+use crate::base::{Failure, IssueType};
 use crate::curate::pii;
-use crate::extract::{RawDocument, extract};
+use crate::extract::{Context, RawDocument, Recognized, extract_in};
 use crate::input::Job;
 use crate::record::Renderer;
 use crate::source::{Inspection, Source};
@@ -26,12 +26,14 @@ pub fn read(
     url: &Url,
     body: &[u8],
     mut info: DocumentInfo,
+    recognized: Recognized,
 ) -> Result<Reading, Failure> {
     let content_type = match info.renderer {
         Renderer::Static => info.content_type.as_deref(),
         Renderer::Browser => Some("text/html; charset=utf-8"),
     };
-    let mut page = extract(RawDocument { bytes: body, url: Some(url), content_type }, &job.extract)?;
+    let context = Context { recognized, docs_root: source.docs_root(url) };
+    let mut page = extract_in(RawDocument { bytes: body, url: Some(url), content_type }, &job.extract, &context)?;
     page.metadata.renderer = info.renderer;
     let inspection = source.inspect(url, body, &page);
     let redirect = page.redirect.take().and_then(|target| Url::parse(&target).ok());
@@ -42,6 +44,7 @@ pub fn read(
     let links = blob::pack(&std::mem::take(&mut page.links));
     let extracted = blob::to_json(&page);
     info.content_hash = xxh3_64(extracted.as_bytes());
+    info.unread = page.unread.clone().map(|cause| Failure::new(IssueType::PartlyRead, cause));
     info.noindex_meta = page.noindex;
     info.extracted_under = job.fingerprints.extract;
     let kept_body = (!job.curate.remove_pii).then(|| blob::compress(body));

@@ -1,32 +1,46 @@
 //! What kind of thing a source is: by its bytes, then its content type, then its name.
 
-use std::path::Path;
 use std::sync::LazyLock;
 
 use memchr::memmem;
 use regex::Regex;
 
-use super::ExtractError;
+use super::document::code;
+use super::file_names::{Format, by_extension, not_read};
+use super::{ExtractError, ExtractOptions};
 use crate::base::decode::decode;
 use crate::base::pattern;
 
 /// How much of a source is looked at. Licence comments can push a page's first tag this far down.
 const HEAD: usize = 4096;
 
-const OFFICE_TYPE_PREFIX: &str = "application/vnd.openxmlformats-officedocument.";
+const OFFICE_TYPE_PREFIXES: [&str; 7] = [
+    "application/vnd.openxmlformats-officedocument.",
+    "application/vnd.oasis.opendocument.text",
+    "application/vnd.oasis.opendocument.spreadsheet",
+    "application/vnd.ms-excel.",
+    "application/vnd.ms-word.",
+    "application/vnd.ms-powerpoint.",
+    "application/epub+zip",
+];
 
-/// Whichever part an Office file starts with, its name starts with one of these.
-const OFFICE_PARTS: [&str; 7] = ["[Content_Types].xml", "_rels/", "docProps/", "customXml/", "word/", "ppt/", "xl/"];
+/// Whichever part such a file starts with, its name nearly always starts with one of these.
+const OFFICE_PARTS: [&str; 9] =
+    ["[content_types].xml", "_rels/", "docprops/", "customxml/", "word/", "ppt/", "xl/", "[trash]/", "mimetype"];
 
-const SIGNATURES: [(&[u8], &str); 8] = [
-    (b"\x89PNG", "an image"),
-    (b"\xFF\xD8\xFF", "an image"),
+/// How much of a ZIP file's end, where its entries are listed, is looked at.
+const ZIP_TAIL: usize = 256 * 1024;
+
+const IMAGES: [(&[u8], &str); 4] =
+    [(b"\x89PNG", "image/png"), (b"\xFF\xD8\xFF", "image/jpeg"), (b"II*\0", "image/tiff"), (b"MM\0*", "image/tiff")];
+
+const SIGNATURES: [(&[u8], &str); 6] = [
     (b"GIF87a", "an image"),
     (b"GIF89a", "an image"),
     (b"\x1F\x8B", "a gzip archive"),
     (b"BZh9", "a bzip2 archive"),
     (b"%!PS", "PostScript"),
-    (b"{\\rtf", "RTF"),
+    (b"{\\rtf", "RTF; save it as DOCX"),
 ];
 
 /// The name of the first element or doctype, past any XML declaration and comments.
@@ -34,21 +48,39 @@ static FIRST_TAG: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"(?is)\A(?:\s|<\?[^>]*>|<!--(?:[^-]|-[^-]|--+[^>-])*--+>)*<(?:!doctype\s+)?([a-z][a-z0-9:]*)[\s/>]")
 });
 
-/// A kind of source that can be read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    Html,
-    Markdown,
-    Text,
-    Csv,
-    Pdf,
-    /// DOCX, PPTX or XLSX. The parts inside tell which.
-    Office,
-}
+/// The key that states the version of an OpenAPI description, in JSON or at the top level of YAML.
+static API_VERSION: LazyLock<regex::bytes::Regex> = LazyLock::new(|| {
+    let key = r#"(?m-u)(?:^(?:\xEF\xBB\xBF)?["']?|[{,]\s*")(?:openapi|swagger)["']?\s*:\s*["']?[23]\.[0-9]"#;
+    regex::bytes::Regex::new(key).expect("the pattern is valid")
+});
+
+/// How a notebook or an API description begins, also with its keys sorted.
+static FIRST_KEY: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r#"\A(?:\s*\{\s*"|(?:---\s*|#.*\n|\s)*)(cells|components|info|paths|basePath|consumes|definitions|servers)"?\s*:\s*[\[{"\n/]"#,
+    )
+});
 
 /// Whether a download that starts with `head` is worth finishing.
 pub fn may_be_readable(content_type: Option<&str>, head: &[u8]) -> bool {
-    !matches!(detect(head, content_type, ""), Err(ExtractError::Unsupported(_)))
+    match detect(head, content_type, "", &ExtractOptions::default()) {
+        Ok(Format::Image(_)) => false,
+        Err(ExtractError::Unsupported(_)) => FIRST_KEY.is_match(&decode(&head[..head.len().min(HEAD)], content_type)),
+        _ => true,
+    }
+}
+
+/// Fails if the file called `name` would not be read whatever its size.
+pub fn check_head(head: &[u8], name: &str, options: &ExtractOptions) -> Result<(), ExtractError> {
+    match detect(head, None, name, options)? {
+        Format::Image(_) if options.ocr_languages.is_empty() => Err(unsupported("an image")),
+        _ => Ok(()),
+    }
+}
+
+/// Whether `bytes`, which are JSON or YAML, describe an API.
+pub fn is_api_description(bytes: &[u8]) -> bool {
+    API_VERSION.is_match(bytes)
 }
 
 /// The bytes of a document that count against the memory budget while it is read.
@@ -57,19 +89,19 @@ pub fn reading_cost(bytes: &[u8]) -> usize {
     if bytes.starts_with(b"%PDF") { 0 } else { bytes.len() }
 }
 
-/// Whether the extension of a local file is that of a page or document.
-pub fn is_document_path(path: &Path) -> bool {
-    path.extension().and_then(|extension| by_extension(&extension.to_str()?.to_ascii_lowercase())).is_some()
-}
-
 /// The format of a source whose file is called `name`, which may be empty.
-pub fn detect(bytes: &[u8], content_type: Option<&str>, name: &str) -> Result<Format, ExtractError> {
+pub fn detect(
+    bytes: &[u8],
+    content_type: Option<&str>,
+    name: &str,
+    options: &ExtractOptions,
+) -> Result<Format, ExtractError> {
     let media_type = content_type.and_then(|value| value.split([';', ',']).next()).unwrap_or("");
     let media_type = media_type.trim().to_ascii_lowercase();
     let name = name.to_ascii_lowercase();
     let head = &bytes[..bytes.len().min(HEAD)];
-    let labelled = by_label(&media_type, &name);
-    if let Some(found) = by_signature(head, labelled.as_ref().ok().copied().flatten()) {
+    let labelled = by_label(&media_type, &name, options);
+    if let Some(found) = by_signature(bytes, labelled.as_ref().ok().copied().flatten()) {
         return found;
     }
     let text = decode(head, content_type);
@@ -78,11 +110,19 @@ pub fn detect(bytes: &[u8], content_type: Option<&str>, name: &str) -> Result<Fo
         (_, Ok(Some(Format::Markdown))) if media_type.ends_with("markdown") && !is_binary(&text) => {
             Ok(Format::Markdown)
         }
+        (_, Ok(Some(code @ Format::Code(_)))) if !is_binary(&text) => Ok(code),
         (Some("html" | "head" | "body"), _) => Ok(Format::Html),
+        (None, Ok(None | Some(Format::Text)) | Err(_))
+            if let Some(format) = by_keys(bytes, &text, &media_type, &name) =>
+        {
+            Ok(format)
+        }
         (_, Err(error)) => Err(error),
         (Some("rss" | "feed" | "rdf:rdf" | "urlset" | "sitemapindex"), _) => Err(unsupported("a feed or sitemap")),
         (Some("svg"), Ok(None)) => Err(unsupported("an image")),
         (Some(_), Ok(None | Some(Format::Pdf | Format::Office))) => Ok(Format::Html),
+        // Many programs export a table as delimited text, under Excel's name.
+        (None, Ok(Some(Format::Office))) if name.ends_with(".xls") && !is_binary(&text) => Ok(Format::Csv),
         (None, Ok(Some(Format::Pdf | Format::Office))) => Err(ExtractError::Unreadable(
             "the file is corrupt: it does not begin as the kind of document that its name or type promises".into(),
         )),
@@ -92,7 +132,21 @@ pub fn detect(bytes: &[u8], content_type: Option<&str>, name: &str) -> Result<Fo
     }
 }
 
-fn by_signature(head: &[u8], labelled: Option<Format>) -> Option<Result<Format, ExtractError>> {
+/// A notebook or an API description, which are served as any JSON or YAML is.
+fn by_keys(bytes: &[u8], text: &str, media_type: &str, name: &str) -> Option<Format> {
+    let has = |label: &str| media_type.contains(label) || name.ends_with(&format!(".{label}"));
+    let is_data =
+        ["json", "yaml", "yml", "openapi"].into_iter().any(has) || says_nothing(media_type) && !name.contains('.');
+    match FIRST_KEY.captures(text) {
+        Some(key) if &key[1] == "cells" && is_data && text.contains("\"cell_type\"") => Some(Format::Notebook),
+        // Text without a type may be Markdown that quotes a description.
+        _ if !has("json") && !has("yaml") && !has("yml") && text.lines().any(|line| line.starts_with("```")) => None,
+        _ => (is_data && is_api_description(bytes)).then_some(Format::OpenApi),
+    }
+}
+
+fn by_signature(bytes: &[u8], labelled: Option<Format>) -> Option<Result<Format, ExtractError>> {
+    let head = &bytes[..bytes.len().min(HEAD)];
     // Readers accept a PDF after some junk, but a text that mentions the signature is not one.
     if head.trim_ascii_start().starts_with(b"%PDF-")
         || labelled == Some(Format::Pdf) && memmem::find(head, b"%PDF-").is_some()
@@ -101,37 +155,45 @@ fn by_signature(head: &[u8], labelled: Option<Format>) -> Option<Result<Format, 
     }
     let office = labelled == Some(Format::Office);
     if head.starts_with(b"PK\x03\x04") {
-        let first_name = head.get(30..).unwrap_or_default();
-        let office = office || OFFICE_PARTS.iter().any(|part| first_name.starts_with(part.as_bytes()));
+        let first_name = head.get(30..).unwrap_or_default().to_ascii_lowercase();
+        let tail = &bytes[bytes.len().saturating_sub(ZIP_TAIL)..];
+        let office = office
+            || OFFICE_PARTS.iter().any(|part| first_name.starts_with(part.as_bytes()))
+            || memmem::find(tail, b"_rels/.rels").is_some();
         return Some(if office { Ok(Format::Office) } else { Err(unsupported("a ZIP archive")) });
     }
     if head.starts_with(b"\xD0\xCF\x11\xE0") {
-        // Office wraps an encrypted file in the container of its older formats.
-        return Some(Err(if office {
-            ExtractError::Unreadable(
-                "the file is encrypted, or in the format of Office 97-2003; save a copy as DOCX, PPTX or XLSX \
-                 without a password"
-                    .into(),
-            )
-        } else {
-            unsupported("a file of Office 97-2003")
-        }));
+        // The container of Office 97-2003 also holds the encrypted files of later versions.
+        return Some(Ok(Format::Office));
+    }
+    if let Some((_, media_type)) = IMAGES.iter().find(|(signature, _)| head.starts_with(signature)) {
+        return Some(Ok(Format::Image(media_type)));
     }
     SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)).map(|(_, kind)| Err(unsupported(kind)))
 }
 
-fn by_label(media_type: &str, name: &str) -> Result<Option<Format>, ExtractError> {
+fn by_label(media_type: &str, name: &str, options: &ExtractOptions) -> Result<Option<Format>, ExtractError> {
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
     Ok(Some(match media_type {
         "text/html" | "application/xhtml+xml" => Format::Html,
         "text/markdown" | "text/x-markdown" | "application/markdown" => Format::Markdown,
         "text/csv" | "application/csv" | "text/tab-separated-values" | "text/comma-separated-values" => Format::Csv,
         "application/pdf" | "application/x-pdf" => Format::Pdf,
-        "text/x-rst" | "text/prs.fallenstein.rst" | "text/asciidoc" => Format::Text,
-        _ if media_type.starts_with(OFFICE_TYPE_PREFIX) => Format::Office,
+        "text/x-rst" | "text/prs.fallenstein.rst" => Format::Rst,
+        "text/asciidoc" | "text/x-asciidoc" => Format::AsciiDoc,
+        "application/x-ipynb+json" => Format::Notebook,
+        _ if OFFICE_TYPE_PREFIXES.iter().any(|prefix| media_type.starts_with(prefix)) => Format::Office,
+        _ if options.include_code
+            && let Some(language) = code::language(extension) =>
+        {
+            Format::Code(language)
+        }
         _ if !says_nothing(media_type) => return Err(unsupported(media_type)),
         _ if name == "llms.txt" || name == "llms-full.txt" => Format::Markdown,
         _ if let Some(format) = by_extension(extension) => format,
+        _ if let Some(other) = not_read(extension) => {
+            return Err(unsupported(&format!("a .{extension} file; save it as {other}")));
+        }
         _ if is_code_or_data(extension) => return Err(unsupported(&format!("a .{extension} file"))),
         "text/plain" => Format::Text,
         _ => return Ok(None),
@@ -145,20 +207,11 @@ fn says_nothing(media_type: &str) -> bool {
         || media_type.ends_with("download")
 }
 
-fn by_extension(extension: &str) -> Option<Format> {
-    Some(match extension {
-        "html" | "htm" | "xhtml" => Format::Html,
-        "md" | "markdown" | "mdx" => Format::Markdown,
-        "txt" | "text" | "rst" | "adoc" => Format::Text,
-        "csv" | "tsv" => Format::Csv,
-        "pdf" => Format::Pdf,
-        "docx" | "pptx" | "xlsx" => Format::Office,
-        _ => return None,
-    })
-}
-
 fn is_code_or_data(extension: &str) -> bool {
-    matches!(extension, "css" | "js" | "mjs" | "map" | "json" | "jsonl" | "xml" | "rss" | "atom" | "svg" | "ics")
+    matches!(
+        extension,
+        "css" | "js" | "mjs" | "map" | "json" | "jsonl" | "yaml" | "yml" | "xml" | "rss" | "atom" | "svg" | "ics"
+    )
 }
 
 fn unlabelled(text: &str) -> Result<Format, ExtractError> {
@@ -202,7 +255,7 @@ mod tests {
             ("Hello", Some("text/html"), "a.md", Format::Html),
             ("# Title", None, "", Format::Markdown),
         ] {
-            assert_eq!(detect(body.as_bytes(), content_type, name), Ok(format), "{body}");
+            assert_eq!(detect(body.as_bytes(), content_type, name, &ExtractOptions::default()), Ok(format), "{body}");
         }
     }
 
@@ -221,12 +274,5 @@ mod tests {
         }
         assert!(may_be_readable(Some("application/zip"), &zip("[Content_Types].xml")));
         assert!(may_be_readable(Some("application/octet-stream"), b"Some notes"));
-    }
-
-    #[test]
-    fn local_files_are_picked_by_extension() {
-        assert!(is_document_path(Path::new("a/Report.PDF")));
-        assert!(!is_document_path(Path::new("a/style.css")));
-        assert!(!is_document_path(Path::new("a/LICENSE")));
     }
 }

@@ -1,5 +1,7 @@
 //! What goes into extraction and what comes out.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use url::Url;
 
@@ -16,6 +18,35 @@ pub struct RawDocument<'a> {
     pub url: Option<&'a Url>,
     /// The `Content-Type` header, if there was one.
     pub content_type: Option<&'a str>,
+}
+
+/// What extraction cannot find out by itself, as it does no I/O.
+#[derive(Debug, Default)]
+pub struct Context {
+    pub recognized: Recognized,
+    /// The folder from which a Sphinx project's absolute paths start.
+    pub docs_root: Option<Url>,
+}
+
+/// What in a source only OCR can read.
+pub enum Scan {
+    Image,
+    /// These pages of a PDF, from 1.
+    Pages(Vec<u32>),
+}
+
+/// What OCR read in a source.
+#[derive(Debug, Default)]
+pub struct Recognized {
+    /// Tesseract's TSV output for each page, from 1.
+    pub pages: BTreeMap<u32, String>,
+    /// Why pages were left unread, and what to do about it.
+    pub failure: Option<String>,
+}
+
+impl Recognized {
+    /// The resolution at which pages are drawn for OCR.
+    pub const DPI: u32 = 300;
 }
 
 /// A page's content as Markdown, with what the source says about itself.
@@ -42,6 +73,21 @@ pub struct Extracted {
     pub(crate) redirect: Option<String>,
     /// The bytes of markup that the main content took in the source, so without the theme. 0 if it was not HTML.
     pub(crate) markup_bytes: usize,
+    /// Where each page of a PDF starts, in order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) page_starts: Vec<PageStart>,
+    /// Which part of the source could not be read, why, and what to do about it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unread: Option<String>,
+}
+
+/// The first line of the Markdown that begins on a page of a PDF.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PageStart {
+    /// From 1, as a viewer counts.
+    pub number: u32,
+    /// From 0.
+    pub line: u32,
 }
 
 impl Extracted {
@@ -64,7 +110,7 @@ pub struct Link {
 #[non_exhaustive]
 pub enum ExtractError {
     /// It is of a kind that holds no readable text, such as an image or a script.
-    #[error("{0} is not a kind of document that can be read")]
+    #[error("{}", not_read(.0))]
     Unsupported(String),
     /// It is corrupt, encrypted or only scanned.
     #[error("{0}")]
@@ -72,6 +118,12 @@ pub enum ExtractError {
     /// It is past a stated limit of size or depth.
     #[error("{0}")]
     TooLarge(String),
+}
+
+/// `kind` may have advice after a semicolon.
+fn not_read(kind: &str) -> String {
+    let (kind, advice) = kind.split_at(kind.find("; ").unwrap_or(kind.len()));
+    format!("{kind} is not a kind of document that can be read{advice}")
 }
 
 impl From<ExtractError> for Failure {

@@ -40,6 +40,9 @@ pub struct ExtractOptions {
     pub(crate) preserve_code_blocks: bool,
     pub(crate) preserve_tables: bool,
     pub(crate) preserve_links: bool,
+    pub(crate) include_code: bool,
+    /// Tesseract's codes. Empty when OCR is off.
+    pub(crate) ocr_languages: Vec<String>,
 }
 
 impl Default for ExtractOptions {
@@ -51,6 +54,8 @@ impl Default for ExtractOptions {
             preserve_code_blocks: true,
             preserve_tables: true,
             preserve_links: true,
+            include_code: false,
+            ocr_languages: Vec::new(),
         }
     }
 }
@@ -90,6 +95,12 @@ impl ExtractOptions {
     #[must_use]
     pub fn preserve_links(self, preserve_links: bool) -> Self {
         Self { preserve_links, ..self }
+    }
+
+    /// Whether a file of source code, known by the extension in its URL, is read.
+    #[must_use]
+    pub fn include_code(self, include_code: bool) -> Self {
+        Self { include_code, ..self }
     }
 }
 

@@ -144,6 +144,9 @@ pub const FIELDS: &[Field] = &[
     Field::new(Extract, "preserveCodeBlocks", Switch(true), "Write code as fenced blocks").flag("code-blocks"),
     Field::new(Extract, "preserveTables", Switch(true), "Write tables as tables").flag("tables"),
     Field::new(Extract, "preserveLinks", Switch(true), "Keep link targets in the Markdown").flag("links"),
+    Field::new(Extract, "includeCode", Switch(false), "Also read the files of source code in a folder").flag("include-code"),
+    Field::new(Extract, "ocr", Switch(false), "Read scanned pages, and the images in a folder, with the tesseract and pdftoppm programs").flag("ocr"),
+    Field::new(Extract, "ocrLanguages", List, "Tesseract's codes for the languages of the scans, such as deu; by default eng").flag("ocr-language"),
 
     Field::new(Curate, "removeSiteTemplate", Switch(true), "Remove prose that most pages of the site repeat").flag("remove-template"),
     Field::new(Curate, "deduplicateContent", Switch(true), "Mark exact and near copies, and leave out the chunks that they repeat").flag("deduplicate"),

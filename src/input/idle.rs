@@ -28,6 +28,7 @@ fn cause(field: &Field, values: &Values) -> Option<&'static str> {
         (Stage::Chunk, name) if name != "chunkingEnabled" && !values.switch("chunkingEnabled") => {
             "while chunkingEnabled is false"
         }
+        (_, "ocrLanguages") if !values.switch("ocr") => "while ocr is false",
         (_, "chunkSize") if !lacks("chunkTargetChars") || !lacks("chunkMaxChars") => "beside a size in characters",
         (_, "waitForSelector") if values.choice("crawlerType") == "static" => "while crawlerType is static",
         _ => return None,

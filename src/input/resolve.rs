@@ -128,6 +128,12 @@ fn extract(values: &Values) -> Result<ExtractOptions> {
         preserve_code_blocks: values.switch("preserveCodeBlocks"),
         preserve_tables: values.switch("preserveTables"),
         preserve_links: values.switch("preserveLinks"),
+        include_code: values.switch("includeCode"),
+        ocr_languages: match values.list("ocrLanguages") {
+            _ if !values.switch("ocr") => Vec::new(),
+            codes if codes.is_empty() => vec!["eng".into()],
+            codes => codes.iter().flat_map(|list| list.split(['+', ','])).map(|code| code.trim().into()).collect(),
+        },
     })
 }
 

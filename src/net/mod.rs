@@ -11,6 +11,7 @@ mod failure;
 mod guard;
 mod headers;
 mod http;
+pub mod ocr;
 mod politeness;
 pub mod qdrant;
 mod request_log;

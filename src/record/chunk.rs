@@ -43,8 +43,11 @@ pub struct ChunkContent {
     /// The name of the crawl that it belongs to.
     #[serde(default)]
     pub source_id: String,
-    /// The fragment id of its section.
+    /// The fragment id of its section, or in a PDF the fragment that opens its page, such as `page=3`.
     pub anchor: Option<String>,
+    /// The page of a PDF on which its first block starts, from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub page_number: Option<u32>,
     /// The title of its page.
     pub page_title: String,
     /// The headings above it, outermost first.

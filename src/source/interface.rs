@@ -64,6 +64,11 @@ pub trait Source: Send + Sync {
         Inspection::default()
     }
 
+    /// The folder of the Sphinx project that the item at `url` is in. It runs on the CPU pool.
+    fn docs_root(&self, _url: &Url) -> Option<Url> {
+        None
+    }
+
     /// Runs the scripts of a body that `inspect` found to need it.
     fn render<'a>(&'a self, _url: &'a Url, _body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         ready(Err(Failure::new(IssueType::NeedsBrowser, "it needs JavaScript, which this source cannot run"))).boxed()

@@ -67,6 +67,10 @@ impl Source for StartUrls {
         self.source_for(from).check_redirect(from, to)
     }
 
+    fn docs_root(&self, url: &Url) -> Option<Url> {
+        self.source_for(url).docs_root(url)
+    }
+
     fn inspect(&self, url: &Url, bytes: &[u8], page: &Extracted) -> Inspection {
         self.source_for(url).inspect(url, bytes, page)
     }

@@ -54,6 +54,9 @@ pub struct DocumentInfo {
     pub renderer: Renderer,
     /// Why it was not rendered, if it needed to be. It then holds only what the server sent.
     pub unrendered: Option<Failure>,
+    /// Which part of the document could not be read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unread: Option<Failure>,
     pub noindex_header: bool,
     pub noindex_meta: bool,
     pub removed_pii: Vec<PiiType>,

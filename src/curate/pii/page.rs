@@ -32,7 +32,9 @@ fn other_fields(page: &Extracted) -> String {
 /// Replaces every value in the page, and returns the kinds that there were.
 pub(crate) fn redact_page(page: &mut Extracted) -> Vec<PiiType> {
     let mut redactor = Redactor::knowing([&page.markdown, &to_text(&page.markdown), &other_fields(page)]);
-    redactor.markdown(&mut page.markdown);
+    let mut markdown = page.markdown.clone();
+    redactor.markdown(&mut markdown);
+    page.replace_markdown(markdown);
     let metadata = &mut page.metadata;
     let optional = [&mut metadata.description, &mut metadata.author, &mut metadata.language];
     for text in [&mut page.title, &mut page.short_title].into_iter().chain(optional.into_iter().flatten()) {

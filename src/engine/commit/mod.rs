@@ -224,7 +224,7 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         let outdated = Failure::new(IssueType::NotStored, "it has no stored source to apply the new settings to");
         match trouble.or(is_outdated.then_some(outdated)) {
             Some(trouble) => self.report_kept(&entry, &trouble),
-            None => unrendered.map_or(Ok(()), |failure| self.report(&entry, &failure)),
+            None => unrendered.or(info.unread).map_or(Ok(()), |failure| self.report(&entry, &failure)),
         }
     }
 

@@ -71,7 +71,10 @@ fn outputs() -> [BTreeMap<String, Vec<u8>>; 2] {
         for (name, bytes) in &inputs {
             let url = Url::parse(&format!("https://site.example/{name}")).unwrap();
             let extraction = extracted.entry(name.clone()).or_default();
-            let Ok(reading) = reading::read(&job, &source, &url, bytes, DocumentInfo::default()) else { continue };
+            let Ok(reading) = reading::read(&job, &source, &url, bytes, DocumentInfo::default(), Default::default())
+            else {
+                continue;
+            };
             let parts = [&reading.document.extracted, &reading.document.links];
             extraction.extend(parts.into_iter().flat_map(|packed| blob::decompress(packed).unwrap()));
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use csv::{Reader, ReaderBuilder};
 
-use super::grid::{Grid, check_cells};
+use super::grid::{Book, Grid, check_cells};
 use super::writer::clean_lines;
 use crate::extract::{ExtractError, ExtractOptions, Extracted};
 
@@ -30,16 +30,16 @@ pub fn read(source: &str, options: &ExtractOptions) -> Result<Extracted, Extract
     let mut grid = Grid::default();
     let mut reader = reader(body, delimiter);
     let mut record = csv::ByteRecord::new();
+    let mut row = 0;
     while reader.read_byte_record(&mut record).map_err(|error| ExtractError::Unreadable(error.to_string()))? {
-        for (column, field) in record.iter().enumerate() {
-            grid.push(column, &String::from_utf8_lossy(field))?;
+        for (field, column) in record.iter().zip(0..) {
+            grid.push(row, column, &String::from_utf8_lossy(field))?;
         }
-        grid.end_row();
+        row += 1;
     }
-    let mut page = Extracted::default();
-    grid.write(&mut page.markdown, options)?;
-    page.markdown.truncate(page.markdown.trim_end().len());
-    Ok(page)
+    let mut book = Book::new(None, options);
+    book.add("", grid)?;
+    Ok(book.finish())
 }
 
 fn reader(body: &[u8], delimiter: u8) -> Reader<&[u8]> {

@@ -1,5 +1,5 @@
 //! Markdown sources. The text is kept as written, but for what a chunk could not carry on its own: links become
-//! inline and absolute, and blocks of HTML become Markdown.
+//! inline and absolute, and blocks of HTML and the extensions of docs generators become Markdown.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -12,7 +12,7 @@ use url::Url;
 use super::links::Links;
 use super::markup::convert_html;
 use super::writer::clean_lines;
-use super::{check_size, front_matter};
+use super::{check_size, dialects, front_matter};
 use crate::base::pattern;
 use crate::extract::density::check_marks;
 use crate::extract::{ExtractError, ExtractOptions, Extracted};
@@ -21,15 +21,23 @@ use crate::markdown::HeadingId;
 /// What a block of HTML counts for against the limit, since each takes a parse of its own.
 const BLOCK_COST: usize = 1024;
 
+/// A block of HTML that is nested deeper than this many columns stays as it is.
+const MAX_MARKS: usize = 100;
+
 static HREF: LazyLock<Regex> = LazyLock::new(|| pattern(r#"(?i)\A<a\s[^>]*?href\s*=\s*["']?([^"'\s>]+)"#));
+static TAG_NAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"\A<(/?)([a-z]+)[\s/>]"));
 static COMPONENT: LazyLock<Regex> = LazyLock::new(|| pattern("</?[A-Z][a-z]"));
 
-/// How an MDX file loads a component.
-static IMPORT: LazyLock<Regex> = LazyLock::new(|| pattern(r#"\Aimport .+ from ["'][^"']+["'];?\s*\z"#));
-
-pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
+pub fn read(
+    source: &str,
+    is_mdx: bool,
+    url: Option<&Url>,
+    options: &ExtractOptions,
+) -> Result<Extracted, ExtractError> {
     let source = clean_lines(source);
     let (mut page, body) = front_matter::split(&source);
+    check_marks(body)?;
+    let body = &dialects::restate(body, is_mdx)?;
     check_marks(body)?;
     let parser = Parser::new_ext(body, Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES);
     let mut reader = Reader {
@@ -40,6 +48,7 @@ pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result
         edits: parser.reference_definitions().iter().map(|(_, it)| (it.span.clone(), String::new())).collect(),
         links: Links::new(url),
         open_links: Vec::new(),
+        open_tags: Vec::new(),
         text: String::new(),
         content_end: 0,
         headings: Vec::new(),
@@ -73,6 +82,8 @@ struct Reader<'a> {
     added_bytes: usize,
     links: Links<'a>,
     open_links: Vec<OpenLink<'a>>,
+    /// The name of each open element in the current block, with the edit for its start and the text for its end.
+    open_tags: Vec<(String, Edit, String)>,
     /// The plain text of the current block.
     text: String,
     /// Where the last inline item ended in `body`.
@@ -90,12 +101,14 @@ impl<'a> Reader<'a> {
                 return;
             }
             Event::End(end @ (TagEnd::Link | TagEnd::Image)) => self.close_link(end == TagEnd::Image, range.clone()),
-            Event::Start(Tag::HtmlBlock) => self.convert_block(range.clone()),
-            Event::InlineHtml(ref tag) if let Some(target) = HREF.captures(tag) => self.links.add(&target[1], ""),
-            Event::Start(Tag::Paragraph) if self.body[range.clone()].lines().all(|line| IMPORT.is_match(line)) => {
-                self.edits.push((range.clone(), String::new()));
+            Event::Start(Tag::HtmlBlock) => self.text.clear(),
+            Event::Html(html) => self.text.push_str(&html),
+            Event::End(TagEnd::HtmlBlock) => self.convert_block(range.clone()),
+            Event::InlineHtml(ref tag) => self.convert_tag(tag, range.clone()),
+            Event::Start(Tag::Heading { .. } | Tag::Paragraph | Tag::TableCell | Tag::Item) => {
+                self.text.clear();
+                self.open_tags.clear();
             }
-            Event::Start(Tag::Heading { .. } | Tag::Paragraph) => self.text.clear(),
             Event::End(TagEnd::Heading(_)) => self.close_heading(range.start),
             Event::Text(text) | Event::Code(text) => self.text.push_str(&text),
             Event::SoftBreak | Event::HardBreak => self.text.push(' '),
@@ -104,27 +117,74 @@ impl<'a> Reader<'a> {
         self.content_end = range.end;
     }
 
-    /// Only a block of plain HTML outside any list is converted. An MDX component may hold Markdown, and stays.
+    /// Only a block of plain HTML is converted. An unknown component may hold Markdown, and stays.
     fn convert_block(&mut self, range: Range<usize>) {
-        let html = &self.body[range.clone()];
-        let is_outermost = range.start == 0 || self.body[..range.start].ends_with('\n');
-        if !is_outermost || html.contains("```") || COMPONENT.is_match(html) {
+        let html = &std::mem::take(&mut self.text);
+        // What stands before it on its line are the marks of the lists and quotations that it is in.
+        let marks = self.body[..range.start].rsplit('\n').next().unwrap_or_default();
+        if marks.len() > MAX_MARKS || html.contains("```") || COMPONENT.is_match(html) {
             return;
         }
+        let margin = marks.replace(|c| c != '>' && c != '\t', " ");
         self.added_bytes += BLOCK_COST;
         let Ok(block) = convert_html(html, self.url, self.options) else { return };
         block.links.iter().for_each(|link| self.links.add(&link.url, &link.text));
         self.headings.extend(block.heading_ids);
-        self.added_bytes += block.markdown.len();
-        let text = if block.markdown.is_empty() { String::new() } else { format!("\n{}\n\n", block.markdown) };
+        let text = match block.markdown {
+            text if !margin.is_empty() => text.replace('\n', &format!("\n{margin}")) + "\n",
+            text if text.is_empty() => text,
+            text => format!("\n{text}\n\n"),
+        };
+        self.added_bytes += text.len();
         self.edits.push((range, text));
+    }
+
+    /// An element within a line becomes Markdown if that has a form for it, and goes if it only styles its text.
+    fn convert_tag(&mut self, tag: &str, range: Range<usize>) {
+        let Some(found) = TAG_NAME.captures(tag) else { return };
+        let (open, close) = match &found[2] {
+            name if !found[1].is_empty() => {
+                if let Some((_, start, end)) = self.open_tags.pop_if(|open| open.0 == name) {
+                    // Emphasis cannot begin or end at a space.
+                    let inner = &self.body[start.0.end.min(range.start)..range.start];
+                    let is_marked = name == "a"
+                        || !inner.is_empty() && inner.trim() == inner && !inner.contains(['`', '&', '<', '\\']);
+                    let shown = |text: String| if is_marked { text } else { String::new() };
+                    self.edits.extend([(start.0, shown(start.1)), (range, shown(end))]);
+                }
+                return;
+            }
+            "img" | "iframe" => {
+                self.added_bytes += BLOCK_COST + tag.len();
+                let image = convert_html(tag, self.url, self.options).map(|it| it.markdown).unwrap_or_default();
+                self.edits.push((range.clone(), image.replace('\n', " ")));
+                return self.open_tags.extend(
+                    (&found[2] == "iframe")
+                        .then(|| ("iframe".into(), (range.end..range.end, String::new()), String::new())),
+                );
+            }
+            "a" => {
+                let target = HREF.captures(tag).map(|it| it[1].replace("&amp;", "&"));
+                target.iter().for_each(|target| self.links.add(target, ""));
+                let destination =
+                    target.and_then(|it| self.links.destination(&it)).filter(|_| self.options.preserve_links);
+                destination.map_or(("", String::new()), |destination| ("[", format!("]({destination})")))
+            }
+            "b" | "strong" => ("**", "**".into()),
+            "i" | "em" => ("*", "*".into()),
+            "code" | "kbd" | "tt" => ("`", "`".into()),
+            "span" | "small" | "font" | "u" | "mark" | "abbr" | "big" | "nobr" => ("", String::new()),
+            _ => return,
+        };
+        self.added_bytes += close.len();
+        self.open_tags.push((found[2].to_owned(), (range, open.into()), close));
     }
 
     fn close_link(&mut self, is_image: bool, mut range: Range<usize>) {
         let Some(link) = self.open_links.pop() else { return };
         self.added_bytes += link.target.len();
         if !is_image && link.kind != LinkType::Email {
-            self.links.add(&link.target, &self.text[link.text_start..]);
+            self.links.add(&link.target, self.text.get(link.text_start..).unwrap_or_default());
         }
         if matches!(link.kind, LinkType::Autolink | LinkType::Email) {
             return;

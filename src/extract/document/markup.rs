@@ -7,7 +7,7 @@ use quick_xml::escape::escape;
 use scraper::Selector;
 use url::Url;
 
-use super::{MAX_TEXT_BYTES, check_size};
+use super::{MAX_TEXT_BYTES, check_size, page_marks};
 use crate::extract::{ExtractError, ExtractOptions, Extracted, html};
 
 #[derive(Clone, Default, PartialEq)]
@@ -16,7 +16,10 @@ pub struct Style {
     pub italic: bool,
     pub struck: bool,
     pub raised: bool,
+    pub lowered: bool,
     pub code: bool,
+    /// The text is a formula in TeX.
+    pub math: bool,
     pub link: Option<Rc<str>>,
 }
 
@@ -35,9 +38,36 @@ pub fn is_unspaced(c: char) -> bool {
 #[derive(Default)]
 pub struct Line {
     runs: Vec<(String, Style)>,
+    /// The page of the document on which it starts, if that is known.
+    pub page: Option<u32>,
 }
 
 impl Line {
+    pub fn plain(text: &str) -> Self {
+        let mut line = Self::default();
+        line.push(text, &Style::default());
+        line
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.page = self.page.or(other.page);
+        other.runs.iter().for_each(|(text, style)| self.push(text, style));
+    }
+
+    /// The same text with spaces for its line breaks.
+    pub fn unbroken(mut self) -> Self {
+        self.runs.iter_mut().for_each(|(text, _)| *text = text.replace('\n', " "));
+        self
+    }
+
+    pub fn push_formula(&mut self, tex: &str) {
+        self.push(tex.trim(), &Style { math: true, ..Style::default() });
+    }
+
+    pub fn is_bold(&self) -> bool {
+        self.runs.iter().all(|(text, style)| style.bold || text.trim().is_empty())
+    }
+
     pub fn push(&mut self, text: &str, style: &Style) {
         match self.runs.last_mut() {
             Some((last, last_style)) if last_style == style => last.push_str(text),
@@ -64,16 +94,20 @@ impl Line {
     }
 
     /// Undoes a line break before the word `next`. A hyphen before the break goes if `is_broken_word` says so of the
-    /// word that it would join.
-    pub fn wrap(&mut self, next: &str, is_broken_word: impl Fn(&str) -> bool) {
+    /// parts on either side of it.
+    pub fn wrap(&mut self, next: &str, is_broken_word: impl Fn(&str, &str) -> bool) {
         let Some((text, style)) = self.runs.last_mut() else { return };
         match text.strip_suffix(['-', '‐']).filter(|stem| stem.ends_with(char::is_alphanumeric)) {
             Some(stem) => {
                 let length = stem.len();
-                let start = length
-                    - stem.chars().rev().take(40).take_while(|c| c.is_alphabetic()).map(char::len_utf8).sum::<usize>();
-                let word = [&text[start..], next.trim_end_matches(|c: char| !c.is_alphabetic())].concat();
-                if !style.code && start < length && next.starts_with(char::is_lowercase) && is_broken_word(&word) {
+                let letters = stem.chars().rev().take(40).take_while(|&c| c.is_alphabetic() || c == '-');
+                let before = &stem[length - letters.map(char::len_utf8).sum::<usize>()..];
+                let after = next.trim_end_matches(|c: char| !c.is_alphabetic());
+                if !style.code
+                    && !before.is_empty()
+                    && after.starts_with(char::is_lowercase)
+                    && is_broken_word(before, after)
+                {
                     text.truncate(length);
                 }
             }
@@ -98,19 +132,35 @@ pub struct Cell {
     pub rows: usize,
 }
 
+impl Cell {
+    pub fn plain(text: &str) -> Self {
+        Self { line: Line::plain(text), columns: 1, rows: 1 }
+    }
+}
+
 #[derive(Default)]
 pub struct Markup {
+    /// What the reader could not read, for the user.
+    pub unread: Option<String>,
     html: String,
     /// The level and closing tags of each open list, outermost first.
     lists: Vec<(usize, &'static str)>,
     in_code: bool,
+    /// The last page that was marked.
+    page: u32,
 }
 
 impl Markup {
     pub fn heading(&mut self, level: usize, line: &Line) {
         if !line.is_blank() {
             let level = level.clamp(1, 6);
-            self.start_block(&format!("<h{level}>{}</h{level}>", escape(line.text())));
+            let mut plain = Line { runs: Vec::new(), page: line.page };
+            for (text, style) in &line.runs {
+                let Style { raised, lowered, math, .. } = *style;
+                plain.push(&text.replace('\n', " "), &Style { raised, lowered, math, ..Style::default() });
+            }
+            self.start_block(&format!("<h{level}>"));
+            self.runs(&plain, &format!("</h{level}>"));
         }
     }
 
@@ -119,7 +169,7 @@ impl Markup {
         if line.is_blank() {
             self.html.push_str(if self.in_code { "\n" } else { "" });
         } else if line.runs.iter().all(|(text, style)| style.code || text.trim().is_empty()) {
-            self.code(&line.text());
+            self.code(line);
         } else {
             self.start_block("<p>");
             self.runs(line, "</p>");
@@ -132,12 +182,26 @@ impl Markup {
     }
 
     /// Lines of code that follow each other form one block.
-    pub fn code(&mut self, text: &str) {
+    pub fn code(&mut self, line: &Line) {
         if !self.in_code {
             self.start_block("<pre><code>");
             self.in_code = true;
         }
-        self.html.extend([&escape(text), "\n"]);
+        for text in line.text().split('\n') {
+            self.html.push_str(&escape(text));
+            self.mark_page(line);
+            self.html.push('\n');
+        }
+    }
+
+    /// An item that shows `label`. Markdown can only count `1.`, so any other label becomes the start of the text.
+    pub fn labelled_item(&mut self, level: usize, label: &str, mut line: Line) {
+        let digits = label.strip_suffix(['.', ')']).filter(|it| it.len() < 9 && !it.starts_with(['0', '+']));
+        let number = digits.and_then(|digits| digits.parse().ok());
+        if number.is_none() && !label.is_empty() && !line.is_blank() {
+            line.prefix(label);
+        }
+        self.item(level, number, &line);
     }
 
     /// An item of a numbered list, or without `number` of a bulleted one.
@@ -151,7 +215,7 @@ impl Markup {
             self.html.push_str(end);
         }
         if self.lists.last() == Some(&list) {
-            self.html.push_str("</li><li>");
+            self.html.push_str(&number.map_or("</li><li>".into(), |number| format!("</li><li value={number}>")));
         } else {
             self.lists.push(list);
             self.html.push_str(&number.map_or("<ul><li>".into(), |start| format!("<ol start={start}><li>")));
@@ -185,7 +249,19 @@ impl Markup {
     pub fn convert(mut self, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
         self.start_block("");
         self.check_size()?;
-        convert_html(&self.html, url, options)
+        let mut page = convert_html(&self.html, url, options)?;
+        page.unread = self.unread;
+        if self.page > 0 {
+            page_marks::take(&mut page);
+        }
+        Ok(page)
+    }
+
+    fn mark_page(&mut self, line: &Line) {
+        if let Some(page) = line.page.filter(|&page| page > self.page && !line.is_blank()) {
+            self.page = page;
+            self.html.push_str(&page_marks::mark(page));
+        }
     }
 
     fn start_block(&mut self, html: &str) {
@@ -206,11 +282,18 @@ impl Markup {
             if self.html.len() > MAX_TEXT_BYTES {
                 return;
             }
+            if style.math {
+                let (tex, display) =
+                    (escape(text), if line.runs.len() == 1 && end == "</p>" { "block" } else { "inline" });
+                self.html.push_str(&format!("<math display={display} alttext=\"{tex}\">{tex}</math>"));
+                continue;
+            }
             let tags = [
                 (style.bold, "b"),
                 (style.italic, "i"),
                 (style.struck, "del"),
                 (style.raised, "sup"),
+                (style.lowered, "sub"),
                 (style.code, "code"),
             ];
             let (text, gap) = text.split_at(text.trim_end_matches(' ').len());
@@ -223,6 +306,7 @@ impl Markup {
             self.html.extend(tags.rev().chain(style.link.as_ref().map(|_| "a")).flat_map(|tag| ["</", tag, ">"]));
             self.html.push_str(gap);
         }
+        self.mark_page(line);
         self.html.push_str(end);
     }
 }

@@ -1,13 +1,23 @@
 //! Sources that are not HTML: a reader for each format, and what they share.
 
+pub mod asciidoc;
+pub mod code;
 pub mod csv;
+mod dialects;
 mod front_matter;
 mod grid;
+mod html_text;
 mod links;
 pub mod markdown;
 mod markup;
+pub mod notebook;
+mod numerals;
 pub mod office;
+pub mod openapi;
+mod page_marks;
 pub mod pdf;
+pub mod rst;
+mod symbols;
 pub mod text;
 mod writer;
 
@@ -31,6 +41,16 @@ fn check_size(text_bytes: usize) -> Result<(), ExtractError> {
 pub fn property_text(text: &str) -> Option<String> {
     let words = text[..text.floor_char_boundary(MAX_FIELD_BYTES)].split(|c: char| c.is_whitespace() || c.is_control());
     Some(words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")).filter(|line| !line.is_empty())
+}
+
+/// Whether a cell holds a number, an amount or a date rather than words. A short unit may stand beside it.
+fn is_figure(text: &str) -> bool {
+    let is_word = |word: &str| word.starts_with(char::is_alphabetic);
+    let is_code = |word: &str| word.len() == 3 && word.bytes().all(|byte| byte.is_ascii_uppercase());
+    text.len() <= 40
+        && text.contains(|c: char| c.is_ascii_digit())
+        && text.chars().filter(|c| c.is_alphabetic()).count() <= 3
+        && text.split(' ').next().is_some_and(|first| !is_word(first) || is_code(first))
 }
 
 /// Programs fill in the title with a word of their own, or with the name of the file that was printed.

@@ -51,6 +51,7 @@ pub fn extract(html: &str, url: Option<&Url>, options: &ExtractOptions) -> Resul
         links,
         markdown: written.markdown,
         heading_ids: written.heading_ids,
+        ..Extracted::default()
     })
 }
 

@@ -10,14 +10,31 @@ pub fn office(folder: &str, xml: &[u8]) -> Vec<u8> {
     const ROLES: [&str; 7] =
         ["officeDocument", "core-properties", "styles", "numbering", "footnotes", "sharedStrings", "notesSlide"];
     let roles = ROLES.map(|role| format!("<Relationship Id='part' Type='/{role}' Target='/{folder}/a'/>")).concat();
+    archive(&[
+        ("_rels/.rels", roles.as_bytes()),
+        (&format!("{folder}/_rels/a.rels"), &[roles.as_bytes(), xml].concat()),
+        (&format!("{folder}/a"), xml),
+    ])
+}
+
+/// An OpenDocument file of this `kind`, or an EPUB if it is `book`, whose content is `xml`.
+pub fn open_format(kind: &str, xml: &[u8]) -> Vec<u8> {
+    let media_type = format!("application/vnd.oasis.opendocument.{kind}");
+    let spine = b"<item id='a' media-type='text/html' href='content.xml'/><itemref idref='a'/>";
+    let parts: [(&str, &[u8]); 4] = [
+        ("mimetype", media_type.as_bytes()),
+        ("content.xml", xml),
+        ("META-INF/container.xml", b"<rootfile full-path='book'/>"),
+        ("book", &[spine, xml].concat()),
+    ];
+    archive(&parts[..if kind == "book" { 4 } else { 2 }])
+}
+
+fn archive(parts: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let stored = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
-    for (name, content) in [
-        ("_rels/.rels".to_owned(), roles.as_bytes()),
-        (format!("{folder}/_rels/a.rels"), &[roles.as_bytes(), xml].concat()),
-        (format!("{folder}/a"), xml),
-    ] {
-        archive.start_file(name, stored).expect("the names differ");
+    for (name, content) in parts {
+        archive.start_file(*name, stored).expect("the names differ");
         archive.write_all(content).expect("memory takes it");
     }
     archive.finish().expect("memory takes it").into_inner()

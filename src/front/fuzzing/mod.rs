@@ -31,10 +31,27 @@ pub fn text(bytes: &[u8]) {
     }
 }
 
-/// XML, as every part of a DOCX, a PPTX and an XLSX file.
+/// reStructuredText, AsciiDoc, MDX and source code.
+pub fn markup(bytes: &[u8]) {
+    for name in ["a.rst", "a.adoc", "a.mdx", "a.py"] {
+        read_file(bytes, name);
+    }
+}
+
+/// An OpenAPI description, and a notebook.
+pub fn structured(bytes: &[u8]) {
+    read_file(&[b"openapi: 3.0.0\ninfo: {}\n", bytes].concat(), "a.yaml");
+    read_file(bytes, "a.json");
+    read_file(bytes, "a.ipynb");
+}
+
+/// XML, as every part of a DOCX, PPTX, XLSX, ODT, ODS and EPUB file.
 pub fn office(xml: &[u8]) {
     for folder in ["word", "ppt", "xl"] {
         read(&containers::office(folder, xml), "", Mode::Auto);
+    }
+    for kind in ["text", "spreadsheet", "book"] {
+        read(&containers::open_format(kind, xml), "", Mode::Auto);
     }
 }
 
@@ -77,6 +94,11 @@ fn read(bytes: &[u8], content_type: &str, mode: Mode) -> Option<Extracted> {
     Some(page)
 }
 
+fn read_file(bytes: &[u8], name: &str) -> Option<Extracted> {
+    let source = RawDocument { bytes, url: Some(&base().join(name).ok()?), content_type: None };
+    extract(source, &ExtractOptions::default().include_code(true)).ok().inspect(promises::check_links)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -91,6 +113,10 @@ mod tests {
         for (folder, text) in [("word", "Word"), ("ppt", "Slide 1\n\nSlide"), ("xl", "| 42 |")] {
             assert!(markdown(containers::office(folder, xml)).contains(text), "{folder}");
         }
+        let xml = b"<p>Text</p><table name='a'><table-row><table-cell><p>Cell</p></table-cell></table-row></table>";
+        for kind in ["text", "spreadsheet", "book"] {
+            assert!(markdown(containers::open_format(kind, xml)).contains("Cell"), "{kind}");
+        }
         assert!(markdown(containers::pdf(b"BT /F 9 Tf 72 400 Td (Text) Tj")).contains("Text"));
     }
 
@@ -98,7 +124,7 @@ mod tests {
     fn every_target_passes_every_seed() {
         for seed in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds")).unwrap() {
             let bytes = std::fs::read(seed.unwrap().path()).unwrap();
-            [html, text, office, pdf, parsers].iter().for_each(|target| target(&bytes));
+            [html, text, markup, structured, office, pdf, parsers].iter().for_each(|target| target(&bytes));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Local files and folders as a source.
 
 mod listing;
+mod locate;
 mod scope;
 
 use std::fs::File;
@@ -18,9 +19,9 @@ use crate::base::identity::{self, path_of};
 use crate::base::pool::blocking;
 use crate::base::{Failure, IssueType};
 use crate::curate::pii;
-use crate::extract::{Extracted, needs_browser};
+use crate::extract::{ExtractOptions, Extracted, check_head, needs_browser};
 use crate::input::{Job, Start};
-use crate::net::{Download, PageDownload};
+use crate::net::PageDownload;
 use crate::record::Issue;
 use crate::state::Version;
 
@@ -60,7 +61,7 @@ impl Source for Files {
         let shown = |url: &str| if self.job.curate.remove_pii { pii::redact_url(url) } else { url.to_owned() };
         let folders = roots.iter().map(|root| &root.start).filter(|start| self.is_container(start));
         let mut listing = Listing::default();
-        for found in folders.flat_map(listing::documents_in) {
+        for found in folders.flat_map(|folder| listing::documents_in(folder, &self.job.extract)) {
             match found {
                 Ok(url) => listing.items.extend(Url::parse(&shown(url.as_str())).map(|url| Item { url, key: None })),
                 Err(issue) => {
@@ -74,8 +75,13 @@ impl Source for Files {
 
     /// Files have no version. Reading one costs little, and the engine compares the bytes.
     fn load<'a>(&'a self, url: &'a Url, _known: Option<&'a Version>) -> BoxFuture<'a, Result<Fetched, Failure>> {
-        let (folders, url) = (self.folders.clone(), url.clone());
-        blocking(move || read(&url, &folders)).boxed()
+        let (job, folders, url) = (self.job.clone(), self.folders.clone(), url.clone());
+        blocking(move || read(&url, &folders, &job.extract)).boxed()
+    }
+
+    fn docs_root(&self, url: &Url) -> Option<Url> {
+        let file = path_of(url).filter(|file| file.extension().is_some_and(|extension| extension == "rst"))?;
+        Url::from_directory_path(locate::sphinx_root(&file)?).ok()
     }
 
     /// A saved file is there because the user put it there, so nothing that it says makes it an obstacle.
@@ -94,16 +100,19 @@ impl Source for Files {
     }
 }
 
-/// Reads a file as a server would: a folder redirects to its `index.html`.
-fn read(url: &Url, folders: &[PathBuf]) -> Result<Fetched, Failure> {
+/// Reads a file as a server would: a folder redirects to its index, and a page's address to its source.
+fn read(url: &Url, folders: &[PathBuf], options: &ExtractOptions) -> Result<Fetched, Failure> {
     let outside = || Failure::new(IssueType::PrivateAddress, "it leads out of the crawled folder");
     let path = path_of(url).ok_or_else(outside)?;
+    if let Some(source) = (!path.is_file()).then(|| locate::source_of(&path)).flatten() {
+        return Url::from_file_path(source).map(Fetched::Redirect).map_err(|()| outside());
+    }
     let real = path.canonicalize().map_err(Failure::of_file)?;
     if !folders.iter().any(|folder| real.starts_with(folder)) {
         return Err(outside());
     }
     if real.is_dir() {
-        return Url::from_file_path(path.join("index.html")).map(Fetched::Redirect).map_err(|()| outside());
+        return Err(Failure::new(IssueType::UnsupportedContent, "it is a folder without an index page"));
     }
     if !real.is_file() {
         return Err(Failure::new(IssueType::UnsupportedContent, "it is a device, pipe or socket"));
@@ -111,7 +120,10 @@ fn read(url: &Url, folders: &[PathBuf]) -> Result<Fetched, Failure> {
     let mut bytes = Vec::new();
     let file = File::open(real).map_err(Failure::of_file)?;
     file.take(PageDownload::LIMIT as u64 + 1).read_to_end(&mut bytes).map_err(Failure::of_file)?;
-    let mut download = PageDownload::default();
-    let _whole = download.push(&bytes, None)?;
-    Ok(Fetched::Body(Box::new(Body { bytes: download.0, ..Body::default() })))
+    if bytes.len() > PageDownload::LIMIT {
+        check_head(&bytes, &path.file_name().unwrap_or_default().to_string_lossy(), options)?;
+        let message = format!("larger than the limit of {} MB; split it", PageDownload::LIMIT >> 20);
+        return Err(Failure::new(IssueType::TooLarge, message));
+    }
+    Ok(Fetched::Body(Box::new(Body { bytes, ..Body::default() })))
 }

@@ -1,10 +1,18 @@
 //! Sources that are not HTML.
 
+mod build;
 mod crawled;
+mod docs_sources;
+mod folders;
 pub mod hostile;
+mod ocr;
 mod office;
+mod open_formats;
 mod pdf;
+mod pdf_layout;
 mod text;
+mod word;
+mod workbooks;
 
 use sitemill::{ExtractError, Extracted, RawDocument};
 use url::Url;

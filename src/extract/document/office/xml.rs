@@ -24,6 +24,8 @@ pub struct Element<'a> {
     pub children: Vec<Element<'a>>,
     /// The text directly inside.
     pub text: String,
+    /// How much of its parent's text stands before it.
+    offset: usize,
 }
 
 impl<'a> Element<'a> {
@@ -48,6 +50,15 @@ impl<'a> Element<'a> {
         self.attribute(attribute).is_some_and(|value| value == "1" || value == "true")
     }
 
+    /// Each child with the text before it, and then the text after the last.
+    pub fn content(&self) -> impl Iterator<Item = (&str, Option<&Element<'a>>)> {
+        let starts = [0].into_iter().chain(self.children.iter().map(|child| child.offset));
+        let children = self.children.iter().map(Some).chain([None]);
+        starts
+            .zip(children)
+            .map(|(start, child)| (&self.text[start..child.map_or(self.text.len(), |it| it.offset)], child))
+    }
+
     pub fn all(&self, name: &str) -> impl Iterator<Item = &Element<'a>> {
         self.children.iter().filter(move |child| child.name() == name)
     }
@@ -62,6 +73,11 @@ impl<'a> Element<'a> {
         self.get(path)?.attribute("val")
     }
 
+    /// What the element at `path` says of a property that is on or off, if it is there.
+    pub fn switch(&self, path: &str) -> Option<bool> {
+        Some(self.get(path)?.attribute("val").is_none_or(|value| !matches!(&*value, "0" | "false" | "off")))
+    }
+
     fn find_attribute(&self, wanted: impl Fn(bool, &str) -> bool) -> Option<Cow<'_, str>> {
         let mut attributes = self.tag.attributes();
         let mut sound = attributes.with_checks(false).map_while(Result::ok);
@@ -74,6 +90,16 @@ impl<'a> Element<'a> {
 pub fn each<'a>(
     xml: &'a str,
     names: &[&str],
+    visit: impl FnMut(Element<'a>) -> Result<(), ExtractError>,
+) -> Result<(), ExtractError> {
+    each_with_openings(xml, names, &[], visit)
+}
+
+/// As `each`, and also visits the elements named in `openings` as they open, without their content.
+pub fn each_with_openings<'a>(
+    xml: &'a str,
+    names: &[&str],
+    openings: &[&str],
     mut visit: impl FnMut(Element<'a>) -> Result<(), ExtractError>,
 ) -> Result<(), ExtractError> {
     let mut reader = Reader::from_str(xml);
@@ -91,7 +117,11 @@ pub fn each<'a>(
                     )));
                 }
                 if parent.is_some() || names.contains(&tag.local_name().into_inner()) {
-                    open.push(Element { tag, children: Vec::new(), text: String::new() });
+                    let offset = parent.map_or(0, |parent| parent.text.len());
+                    open.push(Element { tag, children: Vec::new(), text: String::new(), offset });
+                } else if openings.contains(&tag.local_name().into_inner()) {
+                    trees += 1;
+                    visit(Element { tag, children: Vec::new(), text: String::new(), offset: 0 })?;
                 }
             }
             (Event::End(_), _) => {

@@ -1,11 +1,16 @@
 //! Lines into blocks: headings by their size, code by its font, lists by their markers, paragraphs by their spacing.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::BTreeMap;
 
+use super::budget::Budget;
+use super::columns::Part;
+use super::headings::{Outline, Rank};
+use super::hyphens::Vocabulary;
+use super::layout;
 use super::page::{Line, Page, list_marker};
-use super::{aligned, ruled};
+use super::table::Table;
 use crate::extract::ExtractError;
-use crate::extract::document::markup::{self, Cell, Markup, is_unspaced};
+use crate::extract::document::markup::{self, Markup, is_unspaced};
 
 /// How much larger than the text a heading is, at the least: 10 points to 11.
 const HEADING_SCALE: f32 = 1.09;
@@ -21,7 +26,7 @@ const MAX_CODE_COLUMNS: f32 = 200.0;
 
 enum Block<'a> {
     Text(Vec<(&'a Page, &'a Line)>),
-    Table(Vec<Vec<Cell>>),
+    Table(Table),
 }
 
 /// How a document is set.
@@ -29,31 +34,45 @@ struct Setting {
     body_size: f32,
     /// The usual distance between baselines, in ems.
     leading: f32,
-    /// Words that have their hyphen in the middle of a line too.
-    compounds: HashSet<String>,
+    words: Vocabulary,
 }
 
-pub fn write(pages: &[Page]) -> Result<Markup, ExtractError> {
+pub fn write(pages: &mut [Page], budget: &mut Budget) -> Result<Markup, ExtractError> {
     let setting = Setting::of(pages);
+    // Each page gets its lines back in reading order, and each table the number of lines before it.
+    let mut tables = Vec::new();
+    for page in pages.iter_mut() {
+        let mut placed = Vec::new();
+        for part in layout::arrange(page, setting.body_size, &setting.words, budget)? {
+            match part {
+                Part::Text(line) => page.lines.push(line),
+                Part::Table(table) => placed.push((page.lines.len(), table)),
+            }
+        }
+        tables.push(placed);
+    }
     let mut blocks = Vec::new();
-    pages.iter().for_each(|page| setting.add_blocks(page, &mut blocks));
-    let levels = heading_levels(&blocks, &setting, pages);
+    pages.iter().zip(tables).for_each(|(page, tables)| setting.add_blocks(page, tables, &mut blocks));
+    let mut outline = Outline::new(blocks.iter().filter_map(|block| match block {
+        Block::Text(lines) => Some((setting.heading_rank(lines)?, lines[0].0.number == 1 && pages.len() > 3)),
+        Block::Table(_) => None,
+    }));
     let mut markup = Markup::default();
     let mut indents: Vec<f32> = Vec::new();
     for block in &blocks {
         markup.check_size()?;
         let lines = match block {
             Block::Text(lines) => lines,
-            Block::Table(rows) => {
-                markup.table(rows);
+            Block::Table(table) => {
+                markup.table(&table.rows);
                 continue;
             }
         };
         let first = lines[0].1;
         if let Some(rank) = setting.heading_rank(lines) {
-            markup.heading(1 + levels.range(rank + 1..).count(), &setting.join(lines, 0));
+            markup.heading(outline.level(rank), &setting.join(lines, 0));
         } else if lines.iter().all(|(_, line)| line.is_code()) {
-            markup.code(&listing(lines));
+            listing(lines, &mut markup);
         } else if let Some(number) = list_marker(first) {
             indents.retain(|&outer| outer < first.left() - first.size * 0.7);
             markup.item(indents.len().min(8), number, &setting.join(lines, 1));
@@ -84,46 +103,49 @@ impl Setting {
     fn of(pages: &[Page]) -> Self {
         let pairs = pages.iter().flat_map(|page| page.lines.windows(2)).filter(|pair| !pair[0].is_code());
         let steps = pairs.map(|pair| ((pair[1].baseline - pair[0].baseline) / pair[0].size, pair[0].text.len()));
-        let words = pages.iter().flat_map(|page| &page.lines).flat_map(|line| line.text.split(' '));
-        let words = words.filter(|word| word.contains('-')).map(|word| word.trim_matches(|c: char| !c.is_alphabetic()));
         Self {
             body_size: body_size(pages),
             leading: commonest(steps.filter(|(step, _)| (0.9..2.6).contains(step))).unwrap_or(1.2),
-            compounds: words.filter(|word| word.contains('-')).map(str::to_lowercase).collect(),
+            words: Vocabulary::of(pages),
         }
     }
 
-    fn add_blocks<'a>(&self, page: &'a Page, blocks: &mut Vec<Block<'a>>) {
-        let mut in_table = vec![false; page.lines.len()];
-        let mut tables = HashMap::new();
-        for table in ruled::tables(page) {
-            table.lines.iter().for_each(|&line| in_table[line] = true);
-            tables.insert(table.lines[0], table.rows);
+    fn add_blocks<'a>(&self, page: &'a Page, tables: Vec<(usize, Table)>, blocks: &mut Vec<Block<'a>>) {
+        let mut tables = tables.into_iter().peekable();
+        let mut lines = &page.lines[..];
+        if let Some((before, table)) = tables.peek_mut()
+            && *before <= 2
+            && (*before == 0 || lines[..*before].iter().any(|line| says_continued(&line.text)))
+            && let Some(Block::Table(earlier)) = blocks.iter_mut().rev().take(4).find(|it| !self.is_aside(it))
+            && earlier.continue_with(table)
+        {
+            lines = &lines[*before..];
+            tables.next();
         }
-        let free: Vec<&Line> = page.lines.iter().zip(&in_table).filter(|(_, taken)| !**taken).map(|it| it.0).collect();
-        let (mut next, mut passed) = (0, 0);
-        for (index, line) in page.lines.iter().enumerate() {
-            blocks.extend(tables.remove(&index).map(Block::Table));
-            passed += usize::from(!in_table[index]);
-            if in_table[index] || passed <= next {
-                continue;
+        for (line, index) in lines.iter().zip(page.lines.len() - lines.len()..) {
+            while let Some((_, table)) = tables.next_if(|(before, _)| *before <= index) {
+                blocks.push(Block::Table(table));
             }
-            if let Some((rows, taken)) = aligned::table(page, &free[next..]).filter(|_| !self.is_large(line)) {
-                blocks.push(Block::Table(rows));
-                next += taken;
-                continue;
-            }
-            next += 1;
-            // A paragraph that runs on to the next page does so past the footnotes.
+            // A paragraph that runs on to the next page or column does so past the footnotes.
+            let opens_column = index == 0 || line.baseline < page.lines[index - 1].baseline - 2.0 * line.size;
             let is_footnote = |block: &&mut Block| {
-                index == 0
+                opens_column
                     && matches!(block, Block::Text(lines) if lines[0].1.size < 0.93 * line.size.min(self.body_size))
             };
             match blocks.iter_mut().rev().take(10).find(|block| !is_footnote(block)) {
-                Some(Block::Text(lines)) if self.continues(lines, line, index == 0) => lines.push((page, line)),
+                Some(Block::Text(lines)) if self.continues(lines, line, opens_column) => lines.push((page, line)),
                 _ => blocks.push(Block::Text(vec![(page, line)])),
             }
         }
+        blocks.extend(tables.map(|(_, table)| Block::Table(table)));
+    }
+
+    /// Whether a block at the foot of a page can stand between two parts of a table.
+    fn is_aside(&self, block: &Block) -> bool {
+        let Block::Text(lines) = block else { return false };
+        let (page, line) = lines[0];
+        says_continued(&line.text)
+            || line.baseline > 0.85 * page.height && (line.size < 0.93 * self.body_size || line.text.len() < 16)
     }
 
     fn is_large(&self, line: &Line) -> bool {
@@ -131,7 +153,7 @@ impl Setting {
     }
 
     /// Whether `line` belongs to the block that `lines` begin.
-    fn continues(&self, lines: &[(&Page, &Line)], line: &Line, opens_page: bool) -> bool {
+    fn continues(&self, lines: &[(&Page, &Line)], line: &Line, opens_column: bool) -> bool {
         let (first, above) = (lines[0].1, lines[lines.len() - 1].1);
         let em = above.size;
         let step = (line.baseline - above.baseline) / em;
@@ -141,7 +163,7 @@ impl Setting {
         if (line.size - em).abs() > 0.08 * em && !line.is_code() || above.has_leaders() {
             return false;
         }
-        if opens_page || step < -1.0 {
+        if opens_column || step < -1.0 {
             // A new page or column: only the wording can tell.
             let runs_on = line.text.starts_with(|c: char| c.is_lowercase() || is_unspaced(c));
             return runs_on && !line.is_code() && !self.is_large(line) && !above.text.ends_with(['.', ':', '。']);
@@ -170,8 +192,8 @@ impl Setting {
             || lines.len() == 1 && above.is_bold() && !line.words[0].face.bold && above.right() < edge - 2.0 * em)
     }
 
-    /// Higher for a heading that stands out more. `None` if the block is not one.
-    fn heading_rank(&self, lines: &[(&Page, &Line)]) -> Option<i32> {
+    /// `None` if the block is not one.
+    fn heading_rank(&self, lines: &[(&Page, &Line)]) -> Option<Rank> {
         let (first, last) = (lines[0].1, lines[lines.len() - 1].1);
         let is_short =
             lines.len() <= 3 && lines.iter().map(|(_, line)| line.text.len()).sum::<usize>() <= MAX_HEADING_BYTES;
@@ -185,40 +207,38 @@ impl Setting {
         // An entry of a table of contents ends in a page number, far to the right.
         let is_entry = matches!(&last.words[..], [.., a, b] if b.left - a.right > 3.0 * last.size);
         let stands_out = self.is_large(first) || is_bold;
-        (is_short && is_worded && stands_out && !is_entry && !last.text.ends_with(['.', '。']))
-            .then(|| (first.size.min(1000.0) * 2.0).round() as i32)
+        (is_short && is_worded && stands_out && !is_entry && !last.text.ends_with(['.', '。'])).then(|| Rank::of(first))
     }
 
     /// The text of a block, without the first `skip` words.
     fn join(&self, lines: &[(&Page, &Line)], skip: usize) -> markup::Line {
         let mut text = markup::Line::default();
         for (number, (page, line)) in lines.iter().enumerate() {
-            text.wrap(line.text_of(&line.words[0]), |compound| !self.compounds.contains(&compound.to_lowercase()));
+            text.wrap(line.text_of(&line.words[0]), |before, after| self.words.is_broken_word(before, after));
             page.write(line, &line.words[if number == 0 { skip } else { 0 }..], &mut text);
         }
         text
     }
 }
 
-/// The ranks that make a level. The many sizes of a title page make one between them.
-fn heading_levels(blocks: &[Block], setting: &Setting, pages: &[Page]) -> BTreeSet<i32> {
-    let headings = blocks.iter().filter_map(|block| match block {
-        Block::Text(lines) => Some((setting.heading_rank(lines)?, std::ptr::eq(lines[0].0, &pages[0]))),
-        Block::Table(_) => None,
-    });
-    let (front, rest): (Vec<_>, Vec<_>) = headings.partition(|&(_, on_first_page)| on_first_page && pages.len() > 3);
-    rest.into_iter().chain(front.into_iter().max()).map(|(rank, _)| rank).collect()
+fn says_continued(text: &str) -> bool {
+    let text = text.to_lowercase();
+    let text = text.trim_end_matches(|c: char| !c.is_alphabetic());
+    text.len() < 200
+        && ["continued", "(cont", "cont'd", "cont’d", "on next page", "previous page"]
+            .iter()
+            .any(|end| text.ends_with(end))
 }
 
 /// Monospaced lines, with the spaces and blank lines that their positions stand for.
-fn listing(lines: &[(&Page, &Line)]) -> String {
+fn listing(lines: &[(&Page, &Line)], markup: &mut Markup) {
     let margin = lines.iter().map(|(_, line)| line.left()).fold(f32::MAX, f32::min);
-    let mut code = String::new();
     let mut above: Option<&Line> = None;
-    for &(_, line) in lines {
-        if let Some(above) = above {
-            code.push_str(if line.baseline - above.baseline > 1.9 * line.size { "\n\n" } else { "\n" });
+    for &(page, line) in lines {
+        if above.is_some_and(|above| line.baseline - above.baseline > 1.9 * line.size) {
+            markup.code(&markup::Line::default());
         }
+        let mut code = String::new();
         let first = &line.words[0];
         let pitch = (first.right - first.left) / line.text_of(first).chars().count() as f32;
         let (mut end, mut allowance) = (margin, MAX_CODE_COLUMNS);
@@ -228,7 +248,9 @@ fn listing(lines: &[(&Page, &Line)]) -> String {
             code.push_str(line.text_of(word));
             (end, allowance) = (word.right, allowance - spaces);
         }
+        let mut code = markup::Line::plain(&code);
+        code.page = Some(page.number);
+        markup.code(&code);
         above = Some(line);
     }
-    code
 }

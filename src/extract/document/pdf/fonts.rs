@@ -14,6 +14,7 @@ use super::budget::Budget;
 use super::page::Face;
 use crate::extract::ExtractError;
 use crate::extract::document::markup::is_monospaced;
+use crate::extract::document::{page_marks, symbols};
 
 /// What loading a font takes from the budget besides its streams: its tables are built anew for each dictionary.
 const FONT_COST: usize = 16 * 1024;
@@ -35,6 +36,8 @@ pub struct Glyph {
 pub struct Font<'a> {
     pub inner: hayro_font::Font<'a>,
     pub face: Face,
+    /// Its name, if it has symbols in place of letters.
+    symbols: Option<String>,
     /// The height of an em in units of the font size. Type 3 fonts choose their own scale.
     pub em: f64,
     glyphs: RefCell<HashMap<u32, Glyph>>,
@@ -54,6 +57,9 @@ impl Font<'_> {
             }
         };
         let text = text.map(|text| match text {
+            BfString::Char(c @ '\u{F020}'..='\u{F0FF}') if let Some(name) = &self.symbols => {
+                plain([symbols::shown(name, c)].into_iter())
+            }
             BfString::Char(c) => plain([c].into_iter()),
             BfString::String(text) => plain(text.chars().take(MAX_GLYPH_CHARS)),
         });
@@ -72,7 +78,7 @@ fn plain(chars: impl Iterator<Item = char>) -> Rc<str> {
             '\u{F0B7}' | '\u{F0A7}' | '\u{F0D8}' | '\u{F0FC}' | '\u{F076}' => text.push('•'),
             '\u{AD}' => text.push('-'),
             _ if c.is_whitespace() => text.push(' '),
-            _ if c.is_control() => {}
+            _ if c.is_control() || c == page_marks::DELIMITER => {}
             _ => text.push(c),
         }
     }
@@ -148,7 +154,9 @@ impl<'a> Fonts<'a> {
             .font(&dict, &self.substitutes, &self.cmaps)
             .or_else(|| self.cache.standard_font(StandardFont::Helvetica, &self.substitutes).filter(|_| !is("Type0")));
         let font = inner.map(|inner| {
-            let mut font = Font { inner, face: face(&descendant, &descriptor), em: 1.0, glyphs: RefCell::default() };
+            let symbols = Some(name(&descendant)).filter(|name| symbols::is_symbolic(name));
+            let mut font =
+                Font { inner, symbols, face: face(&descendant, &descriptor), em: 1.0, glyphs: RefCell::default() };
             if !is("Type0") {
                 measure(&mut font, is("Type3"));
             }
@@ -159,11 +167,15 @@ impl<'a> Fonts<'a> {
     }
 }
 
-fn face(font: &Dict, descriptor: &Dict) -> Face {
-    const FIXED_PITCH: u32 = 1;
+fn name(font: &Dict) -> String {
     let name = font.get::<Name>(b"BaseFont").map(|name| name.as_str().to_ascii_lowercase()).unwrap_or_default();
     // Six letters and a plus sign mark a subset.
-    let name = name.rsplit('+').next().unwrap_or_default();
+    name.rsplit('+').next().unwrap_or_default().to_owned()
+}
+
+fn face(font: &Dict, descriptor: &Dict) -> Face {
+    const FIXED_PITCH: u32 = 1;
+    let name = &name(font);
     let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
     let is_tex = |families: &[&str]| families.iter().any(|family| name.starts_with(family));
     Face {
@@ -171,7 +183,7 @@ fn face(font: &Dict, descriptor: &Dict) -> Face {
             || is_tex(&["cmb", "sfbx", "cmssbx", "sfsx"]),
         italic: has(&["ital", "oblique"]) || is_tex(&["cmti", "sfti", "cmsl1", "cmbxti"]),
         mono: is_monospaced(name) || descriptor.get::<u32>(b"Flags").is_some_and(|flags| flags & FIXED_PITCH != 0),
-        raised: false,
+        ..Face::default()
     }
 }
 

@@ -3,6 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::page::{Face, Line, Word};
+use super::rows::MIN_GUTTER;
 use crate::extract::document::markup::is_unspaced;
 
 /// In ems. Kerning stays under a tenth, and the tightest space is a sixth.
@@ -13,6 +14,9 @@ const MIN_SPACE_BETWEEN_IDEOGRAPHS: f32 = 0.6;
 
 /// In ems of the larger text. Indices move less, and the next line more.
 const MAX_BASELINE_SHIFT: f32 = 0.6;
+
+/// Text that is this many times larger than the line is a stamp or a title that only happens to be level with it.
+const MAX_GROWTH: f32 = 2.4;
 
 /// Ten times what fits across a page. A line is read again for each of its cells, and for each line of its block.
 const MAX_LINE_BYTES: usize = 4000;
@@ -25,6 +29,7 @@ pub struct Placed {
     pub baseline: f32,
     pub size: f32,
     pub face: Face,
+    pub along: [f32; 2],
 }
 
 #[derive(Default)]
@@ -46,10 +51,16 @@ impl Lines {
             self.after_space = true;
             return;
         }
+        // The letters of a ligature are in reading order, and the line is turned round once it is whole.
+        let reversed = text.starts_with(is_right_to_left).then(|| text.chars().rev().collect::<String>());
+        let text = reversed.as_deref().unwrap_or(text);
         let em = self.anchor.1.max(glyph.size);
         if let Some(last) = self.last
             && ((glyph.baseline - self.anchor.0).abs() > MAX_BASELINE_SHIFT * em
                 || glyph.left < last.left - em
+                || reversed.is_some() && glyph.right < last.left + 0.1 * em && glyph.left < last.left - 0.15 * em
+                || glyph.size > MAX_GROWTH * self.anchor.1
+                || glyph.along != last.along
                 || self.text.len() >= MAX_LINE_BYTES)
         {
             self.end_line();
@@ -109,17 +120,22 @@ impl Lines {
         by_size.sort_by(|a, b| a.0.size.total_cmp(&b.0.size));
         let mut rest = by_size.iter().map(|(_, length)| length).sum::<usize>() / 2;
         let median = by_size.iter().find(|(_, length)| rest.checked_sub(*length).map(|left| rest = left).is_none());
-        let Some(&(&Placed { baseline, size, .. }, _)) = median else { return };
+        let Some(&(&Placed { baseline, size, along, .. }, _)) = median else { return };
         let words = self.words.drain(..).map(|(mut word, first)| {
             word.face.raised = first.size < 0.85 * size && first.baseline < baseline - 0.2 * size;
+            word.face.lowered = first.size < 0.85 * size && first.baseline > baseline + 0.1 * size;
             word
         });
-        let mut line = Line { words: words.collect(), text: self.text.clone(), baseline, size };
+        let (text, order) = (self.text.clone(), self.done.len() as u32);
+        let mut line = Line { words: words.collect(), text, baseline, size, along, order, is_right_to_left: false };
         self.text.clear();
         if line.text.contains(is_right_to_left) {
             to_logical_order(&mut line);
         }
-        let is_overprint = |last: &Line| last.text == line.text && (last.baseline - baseline).abs() < 0.1 * size;
+        let is_overprint = |last: &Line| {
+            last.text == line.text
+                && (last.baseline - baseline).abs().max((last.left() - line.left()).abs()) < 0.1 * size
+        };
         if !self.done.last().is_some_and(is_overprint) {
             self.done.push(line);
         }
@@ -140,21 +156,36 @@ fn is_right_to_left(c: char) -> bool {
     matches!(c, '\u{590}'..='\u{8FF}') && !c.is_numeric()
 }
 
-/// Hebrew and Arabic are drawn from the left like any text, so they arrive backwards. Numbers and Latin words among
-/// them do not. The line becomes one word.
+/// Hebrew and Arabic are drawn from the left like any text, so they arrive backwards. Each piece of the line between
+/// wide gaps becomes one word.
 fn to_logical_order(line: &mut Line) {
-    let chars: Vec<char> = line.text.chars().collect();
-    let mut runs: Vec<String> = Vec::new();
-    for run in chars.chunk_by(|&a, &b| is_right_to_left(a) == is_right_to_left(b)) {
-        let is_upright = |c: &char| c.is_alphanumeric() && !is_right_to_left(*c);
-        let start = run.iter().position(is_upright).unwrap_or(run.len());
-        let end = run.iter().rposition(is_upright).map_or(run.len(), |last| last + 1);
-        runs.push(run[end..].iter().rev().chain(&run[start..end]).chain(run[..start].iter().rev()).collect());
+    let letters = || line.text.chars().filter(|c| c.is_alphabetic());
+    let is_leftward = letters().filter(|&c| is_right_to_left(c)).count() * 2 >= letters().count();
+    let (mut text, mut words) = (String::new(), Vec::new());
+    for piece in line.words.chunk_by(|a, b| b.left - a.right < MIN_GUTTER * line.size) {
+        text.push_str(if words.is_empty() { "" } else { " " });
+        let start = text.len() as u32;
+        text.push_str(&logical(line.text_across(piece), is_leftward));
+        words.push(Word { bytes: start..text.len() as u32, right: piece[piece.len() - 1].right, ..piece[0] });
     }
-    line.text = runs.into_iter().rev().collect();
-    let whole =
-        Word { bytes: 0..line.text.len() as u32, left: line.left(), right: line.right(), face: line.words[0].face };
-    line.words = vec![whole];
+    (line.text, line.words, line.is_right_to_left) = (text, words, is_leftward);
+}
+
+/// Turns `visual` round, but for its numbers and Latin words. If it reads from the left, only the rest is turned.
+fn logical(visual: &str, is_leftward: bool) -> String {
+    let is_upright = |c: char| c.is_alphanumeric() && !is_right_to_left(c);
+    let is_inner = |c: char| if is_leftward { is_upright(c) } else { is_right_to_left(c) };
+    let is_outer = |c: &char| if is_leftward { is_right_to_left(*c) } else { is_upright(*c) };
+    let mut chars: Vec<char> = visual.chars().collect();
+    if is_leftward {
+        chars.reverse();
+    }
+    for run in chars.split_mut(is_outer) {
+        if let Some((first, last)) = run.iter().position(|&c| is_inner(c)).zip(run.iter().rposition(|&c| is_inner(c))) {
+            run[first..=last].reverse();
+        }
+    }
+    chars.into_iter().collect()
 }
 
 #[cfg(test)]
@@ -166,7 +197,14 @@ mod tests {
         for (c, left) in glyphs {
             lines.push(
                 &c.to_string(),
-                Placed { left, right: left + 5.0, baseline: 50.0, size: 10.0, face: Face::default() },
+                Placed {
+                    left,
+                    right: left + 5.0,
+                    baseline: 50.0,
+                    size: 10.0,
+                    face: Face::default(),
+                    along: [1.0, 0.0],
+                },
             );
         }
         lines.finish().remove(0).text

@@ -2,13 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::page::{Line, Page};
+use super::page::{Line, Page, UPRIGHT};
+use super::table::pieces;
 
 /// The share of a page's height, at the top and at the bottom, in which they are looked for.
 const MARGIN: f32 = 0.16;
 
 /// In ems. Lines of one block are closer.
 const MIN_CLEARANCE: f32 = 1.7;
+
+/// In ems, for a table with well padded cells.
+const MAX_ROW_PITCH: f32 = 3.2;
 
 /// Running heads are no larger than the text, while a slide's title or a chapter's is.
 const MAX_RELATIVE_SIZE: f32 = 1.15;
@@ -27,8 +31,8 @@ struct Candidate {
     likenesses: Vec<Likeness>,
 }
 
-pub fn remove_running_heads(pages: &mut [Page]) {
-    let max_size = super::flow::body_size(pages) * MAX_RELATIVE_SIZE;
+pub fn remove_running_heads(pages: &mut [Page], body_size: f32) {
+    let max_size = body_size * MAX_RELATIVE_SIZE;
     let mut by_height: HashMap<i32, Vec<Candidate>> = HashMap::new();
     for (page, content) in pages.iter().enumerate() {
         for (line, text) in margin_lines(content).filter(|(_, text)| text.size <= max_size) {
@@ -56,19 +60,29 @@ pub fn remove_running_heads(pages: &mut [Page]) {
 
 /// The outermost lines, if they are few and clear of the rest.
 fn margin_lines(page: &Page) -> impl Iterator<Item = (usize, &Line)> {
-    let mut order: Vec<(usize, &Line)> = page.lines.iter().enumerate().collect();
+    let mut order: Vec<(usize, &Line)> = page.lines.iter().enumerate().filter(|it| it.1.along == UPRIGHT).collect();
     order.sort_by(|a, b| a.1.baseline.total_cmp(&b.1.baseline));
     let is_joined =
         |a: &(usize, &Line), b: &(usize, &Line)| b.1.baseline - a.1.baseline < MIN_CLEARANCE * a.1.size.min(b.1.size);
     let mut blocks = order.chunk_by(is_joined);
-    let outermost: Vec<_> = [blocks.next(), blocks.next_back()]
-        .into_iter()
-        .flatten()
-        .filter(|it| it.len() <= 4)
-        .flatten()
-        .copied()
-        .collect();
+    let (top, bottom) = (blocks.next(), blocks.next_back());
+    // A page that has nothing else has no more than a line or two of them.
+    let most = if bottom.is_some() { 4 } else { 2 };
+    let top = top.filter(|it| it.len() <= most && !adjoins_table(&order, it.len()));
+    let bottom = bottom.filter(|it| it.len() <= 4 && !adjoins_table(&order, order.len() - it.len()));
+    let outermost: Vec<_> = top.into_iter().chain(bottom).flatten().copied().collect();
     outermost.into_iter().filter(|(_, line)| !(MARGIN..1.0 - MARGIN).contains(&(line.baseline / page.height)))
+}
+
+/// Whether the lines on either side of `cut` are rows of one table, whose header may well repeat on each page.
+fn adjoins_table(order: &[(usize, &Line)], cut: usize) -> bool {
+    let (above, below) = order.split_at(cut);
+    let (Some((_, upper)), Some((_, lower))) = (above.last(), below.first()) else { return false };
+    let cells = |row: &Line| {
+        let level = order.iter().filter(|(_, line)| (line.baseline - row.baseline).abs() < 2.0);
+        level.map(|(_, line)| pieces(line).len()).sum::<usize>()
+    };
+    lower.baseline - upper.baseline < MAX_ROW_PITCH * upper.size && cells(upper) > 1 && cells(upper) == cells(lower)
 }
 
 fn likenesses(line: &Line, page: usize) -> Vec<Likeness> {

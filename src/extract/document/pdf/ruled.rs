@@ -1,100 +1,83 @@
-//! Tables whose cells are drawn: the straight lines of a page, and the grids that they form.
+//! Tables whose cells are drawn: the grids that the straight lines of a page form.
 
 use std::ops::Range;
 
-use hayro_font::kurbo::{Affine, Point, Rect};
-
-use super::page::{Line, Page, Rule};
+use super::budget::Budget;
+use super::drawing::TOLERANCE;
+use super::page::{Line, Rule};
+use super::table::{Filler, MAX_COLUMNS, MAX_ROWS, Table};
+use super::{rows, unruled};
+use crate::extract::ExtractError;
+use crate::extract::document::is_figure;
 use crate::extract::document::markup::Cell;
 
-/// In points. Rules this close are one rule, and a filled box this thin is a rule.
-const TOLERANCE: f32 = 3.0;
-
-/// A page with more is a chart or a map.
-const MAX_RULES: usize = 4000;
-
-/// A page has room for no more, at any size that can be read.
-const MAX_COLUMNS: usize = 40;
-const MAX_ROWS: usize = 150;
-
-/// Collects the straight lines of a page.
-#[derive(Default)]
-pub struct Drawing {
-    pen: Point,
-    /// The edges of the path that has yet to be painted, and the box around its current part.
-    edges: Vec<(Point, Point)>,
-    boxes: Vec<Rect>,
-    horizontals: Vec<Rule>,
-    verticals: Vec<Rule>,
+/// Moves the `pieces` of text that lie in a grid into its table.
+pub fn take_tables(filler: &Filler, pieces: &mut Vec<Line>, budget: &mut Budget) -> Result<Vec<Table>, ExtractError> {
+    let page = filler.page;
+    let mut groups = Vec::new();
+    connected(&mut page.verticals.clone(), &page.horizontals, 3, &mut groups);
+    let mut tables = Vec::new();
+    for verticals in groups.into_iter().take(MAX_ROWS) {
+        let Some(grid) = Grid::new(&verticals, &page.horizontals) else { continue };
+        budget.spend(pieces.len() + grid.owners.len() * 8)?;
+        let mut inside: Vec<Line> = pieces.iter().filter(|line| grid.row_of(line).is_some()).cloned().collect();
+        let lines: Vec<Line> = rows::level(&mut inside).into_iter().map(rows::join).collect();
+        budget.spend(lines.len() * (lines.len() + grid.owners.len()))?;
+        let Some(table) = grid.completed(verticals, &page.horizontals, &lines).and_then(|it| it.fill(filler, &lines))
+        else {
+            continue;
+        };
+        if table.is_chart() || grid.is_only_a_head(pieces, &page.verticals) {
+            continue;
+        }
+        pieces.retain(|line| grid.row_of(line).is_none());
+        tables.push(table);
+    }
+    Ok(tables)
 }
 
-impl Drawing {
-    pub fn take(&mut self, operator: &[u8], [x, y, width, height, ..]: [f64; 6], matrix: Affine) {
-        let point = matrix * Point::new(x, y);
-        match operator {
-            _ if self.edges.len() + self.boxes.len() + self.horizontals.len() + self.verticals.len() > MAX_RULES => {}
-            b"m" => {
-                self.pen = point;
-                self.boxes.push(Rect::from_points(point, point));
-            }
-            b"l" => {
-                self.edges.push((std::mem::replace(&mut self.pen, point), point));
-                self.boxes.last_mut().into_iter().for_each(|bounds| *bounds = bounds.union_pt(point));
-            }
-            b"re" => {
-                let bounds = Rect::from_points(point, matrix * Point::new(x + width, y + height));
-                let Rect { x0, y0, x1, y1 } = bounds;
-                let corners = [(x0, y0), (x1, y0), (x1, y1), (x0, y1), (x0, y0)].map(Point::from);
-                self.edges.extend(corners.windows(2).map(|pair| (pair[0], pair[1])));
-                self.boxes.push(bounds);
-            }
-            b"S" | b"s" | b"B" | b"B*" | b"b" | b"b*" => {
-                self.boxes.clear();
-                std::mem::take(&mut self.edges)
-                    .into_iter()
-                    .for_each(|(from, to)| self.add(Rect::from_points(from, to)));
-            }
-            b"f" | b"F" | b"f*" => {
-                self.edges.clear();
-                std::mem::take(&mut self.boxes).into_iter().for_each(|bounds| self.add(bounds));
-            }
-            b"n" => (self.edges, self.boxes) = Default::default(),
-            _ => {}
-        }
-    }
-
-    fn add(&mut self, bounds: Rect) {
-        let [x0, y0, x1, y1] = [bounds.x0, bounds.y0, bounds.x1, bounds.y1].map(|value| value as f32);
-        match (x1 - x0 <= TOLERANCE, y1 - y0 <= TOLERANCE) {
-            (false, true) => self.horizontals.push(Rule { at: y0.midpoint(y1), from: x0, to: x1 }),
-            (true, false) => self.verticals.push(Rule { at: x0.midpoint(x1), from: y0, to: y1 }),
-            _ => {}
-        }
-    }
-
-    /// The rules across and the rules down, or none if they cannot make a grid.
-    pub fn finish(mut self) -> (Vec<Rule>, Vec<Rule>) {
-        if self.horizontals.len() < 2 || self.verticals.is_empty() {
-            return Default::default();
-        }
-        self.verticals.sort_by(|a, b| a.from.total_cmp(&b.from));
-        (self.horizontals, self.verticals)
-    }
-}
-
-pub struct Table {
-    pub rows: Vec<Vec<Cell>>,
-    /// Which of the page's lines it holds.
-    pub lines: Vec<usize>,
-}
-
-pub fn tables(page: &Page) -> Vec<Table> {
+/// Groups the rules down that overlap in height and are tied by rules across. Each such step can allow the other.
+fn connected(verticals: &mut [Rule], horizontals: &[Rule], steps: usize, groups: &mut Vec<Vec<Rule>>) {
+    verticals.sort_by(|a, b| a.from.total_cmp(&b.from));
     let mut bottom = f32::MIN;
-    let bands = page.verticals.chunk_by(|above, next| {
+    let bands = verticals.chunk_by_mut(|above, next| {
         bottom = bottom.max(above.to);
         next.from <= bottom + TOLERANCE
     });
-    bands.take(MAX_ROWS).filter_map(|band| Grid::new(band, &page.horizontals)?.fill(page)).collect()
+    for band in bands {
+        let (top, bottom) = extent(band.iter().flat_map(|rule| [rule.from, rule.to]));
+        let ties: Vec<&Rule> =
+            horizontals.iter().filter(|it| (top - TOLERANCE..=bottom + TOLERANCE).contains(&it.at)).collect();
+        band.sort_by(|a, b| a.at.total_cmp(&b.at));
+        let is_tied = |a: &Rule, b: &Rule| {
+            ties.len() < 2
+                || b.at - a.at < 2.0 * TOLERANCE
+                || ties.iter().any(|it| it.from < a.at + 2.0 * TOLERANCE && it.to > b.at - 2.0 * TOLERANCE)
+        };
+        // A frame around the table and its caption touches none of its rules.
+        let is_inside = |at: f32| (top + 2.0 * TOLERANCE..bottom - 2.0 * TOLERANCE).contains(&at);
+        let is_free = |side: &Rule| {
+            !ties.iter().any(|it| is_inside(it.at) && (it.from - TOLERANCE..it.to + TOLERANCE).contains(&side.at))
+        };
+        if let [left, inner @ .., right] = &mut *band
+            && steps > 0
+            && inner.len() >= 3
+            && is_free(left)
+            && is_free(right)
+            && inner.iter().all(|rule| is_inside(rule.from) && is_inside(rule.to))
+        {
+            connected(inner, horizontals, steps - 1, groups);
+            continue;
+        }
+        let count = band.len();
+        for part in band.chunk_by_mut(is_tied) {
+            if part.len() == count || steps == 0 {
+                groups.push(part.to_vec());
+            } else {
+                connected(part, horizontals, steps - 1, groups);
+            }
+        }
+    }
 }
 
 struct Grid {
@@ -117,7 +100,7 @@ impl Grid {
         let (start, end) = extent(horizontals.iter().flat_map(|rule| [rule.from, rule.to]).chain([left, right]));
         let columns = positions(verticals.iter().map(|rule| rule.at).chain([start, end]));
         let rows = positions(horizontals.iter().map(|rule| rule.at).chain([top, bottom]));
-        if !(3..=MAX_COLUMNS).contains(&columns.len()) || !(3..=MAX_ROWS).contains(&rows.len()) {
+        if !(3..=MAX_COLUMNS).contains(&columns.len()) || !(2..=MAX_ROWS).contains(&rows.len()) {
             return None;
         }
         let width = columns.len() - 1;
@@ -134,7 +117,41 @@ impl Grid {
         Some(Self { columns, rows, owners })
     }
 
-    fn fill(&self, page: &Page) -> Option<Table> {
+    /// Whether rows of figures go on right below it without rules, so that its alignment shows the table better.
+    fn is_only_a_head(&self, pieces: &[Line], verticals: &[Rule]) -> bool {
+        let (bottom, across) = (self.rows[self.rows.len() - 1], self.columns[0]..self.columns[self.columns.len() - 1]);
+        let below = pieces
+            .iter()
+            .filter(|it| (bottom + 2.0..bottom + 3.0 * it.size).contains(&it.baseline) && across.contains(&it.left()));
+        let is_ruled = |line: &Line| {
+            verticals.iter().any(|it| (it.from..it.to).contains(&line.baseline) && across.contains(&it.at))
+        };
+        self.rows.len() <= 5
+            && below.take(2 * MAX_COLUMNS).filter(|it| is_figure(&it.text) && !is_ruled(it)).count()
+                >= self.columns.len().max(4)
+    }
+
+    /// The grid with the rules that its `lines` imply.
+    fn completed(&self, mut verticals: Vec<Rule>, horizontals: &[Rule], lines: &[Line]) -> Option<Self> {
+        let width = self.columns.len() - 1;
+        let mut horizontals = horizontals.to_vec();
+        for band in lines.chunk_by(|a, b| self.row_of(a) == self.row_of(b)) {
+            let Some(row) = self.row_of(&band[0]) else { continue };
+            // A cell that is merged with one above or below stays whole.
+            let is_own = |column: &usize| {
+                let owner = self.owners[row * width + column];
+                owner.0 == row && self.owners.get((row + 1) * width + column) != Some(&owner)
+            };
+            for at in unruled::rows(band, &self.columns, self.rows.len() - 1, row == 0) {
+                let rule = |column: usize| Rule { at, from: self.columns[column], to: self.columns[column + 1] };
+                horizontals.extend((0..width).filter(is_own).map(rule));
+            }
+        }
+        verticals.extend(unruled::columns(lines, &self.columns, &self.rows));
+        Self::new(&verticals, &horizontals).filter(|grid| grid.rows.len() > 2)
+    }
+
+    fn fill(&self, filler: &Filler, lines: &[Line]) -> Option<Table> {
         let width = self.columns.len() - 1;
         let mut cells: Vec<Cell> = self.owners.iter().map(|_| Cell::default()).collect();
         for (slot, &(row, column)) in self.owners.iter().enumerate() {
@@ -142,19 +159,15 @@ impl Grid {
             cell.rows = cell.rows.max(slot / width - row + 1);
             cell.columns = cell.columns.max((slot % width).saturating_sub(column) + 1);
         }
-        let mut lines = Vec::new();
-        for (index, line) in page.lines.iter().enumerate() {
-            let Some(row) = self.row_of(line) else { continue };
+        for line in lines {
+            let row = interval(&self.rows, line.baseline - line.size / 4.0).unwrap_or(0);
             let owner = |left: f32, right: f32| {
                 self.owners[row * width + interval(&self.columns, left.midpoint(right)).unwrap_or(0)]
             };
             for words in line.words.chunk_by(|a, b| owner(a.left, a.right) == owner(b.left, b.right)) {
                 let (row, column) = owner(words[0].left, words[0].right);
-                let text = &mut cells[row * width + column].line;
-                text.wrap(line.text_of(&words[0]), |_| true);
-                page.write(line, words, text);
+                filler.fill(&mut cells[row * width + column], line, words);
             }
-            lines.push(index);
         }
         // Boxes and arrows also make grids, but leave most of them empty.
         let (real, filled) =
@@ -164,7 +177,8 @@ impl Grid {
         }
         let mut cells = cells.into_iter();
         let rows = self.rows[1..].iter().map(|_| cells.by_ref().take(width).filter(|cell| cell.rows > 0).collect());
-        Some(Table { rows: rows.collect(), lines })
+        let (across, down) = (self.columns[0]..self.columns[width], self.rows[0]..self.rows[self.rows.len() - 1]);
+        Some(Table { rows: rows.collect(), across, down })
     }
 
     fn row_of(&self, line: &Line) -> Option<usize> {
