@@ -55,6 +55,8 @@ mod state;
 
 pub use base::{Control, Error, Observer, Progress};
 pub use chunk::count_tokens;
+#[doc(hidden)]
+pub use extract::export_blocks;
 pub use extract::{
     ExtractError, ExtractOptions, Extracted, Mode as ExtractMode, RawDocument, RawDocument as Source, extract,
 };

@@ -20,6 +20,7 @@ use url::Url;
 use self::file_names::Format;
 pub use self::file_names::{Pick, is_document_path, pick};
 pub use self::format::{check_head, is_api_description, may_be_readable, reading_cost};
+pub use self::html::export_blocks;
 pub use self::model::*;
 pub use self::obstacle::{Obstacle, obstacle};
 pub use self::options::{ExtractOptions, Mode, parse_selector};
@@ -100,6 +101,7 @@ pub fn extract_in(
             .filter(|_| name.is_empty() || !document::office::is_workbook(&page.metadata.content_type));
         page.title = heading.and_then(|heading| document::property_text(&heading.text)).unwrap_or(name);
     }
+    page.is_doubtful |= needs_browser(source.bytes, &page);
     if page.short_title.is_empty() {
         page.short_title = page.title.clone();
     }

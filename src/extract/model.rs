@@ -73,6 +73,9 @@ pub struct Extracted {
     pub(crate) redirect: Option<String>,
     /// The bytes of markup that the main content took in the source, so without the theme. 0 if it was not HTML.
     pub(crate) markup_bytes: usize,
+    /// Whether much that looks like content was left out.
+    #[serde(default)]
+    pub(crate) is_doubtful: bool,
     /// Where each page of a PDF starts, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) page_starts: Vec<PageStart>,

@@ -51,6 +51,8 @@ pub enum QualityWarning {
     GarbledEncoding,
     /// It is filler, or a promise of content.
     PlaceholderText,
+    /// Much of its source that looks like content was left out.
+    DoubtfulExtraction,
 }
 
 /// What to do with a page.

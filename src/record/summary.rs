@@ -113,6 +113,9 @@ pub struct Counts {
     pub rendered_pages: usize,
     /// Pages whose `recommendedAction` is `use`.
     pub pages_to_use: usize,
+    /// Pages with the warning `doubtful_extraction`.
+    #[serde(default)]
+    pub doubtful_pages: usize,
     /// Pages that this run could not confirm, and kept in their last good version.
     pub unconfirmed_pages: usize,
     /// With `sitemapOnly`, the rows.

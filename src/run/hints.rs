@@ -29,6 +29,10 @@ pub fn explain(job: &Job, state: &State, summary: &Summary, result: &WalkResult)
         let fix = "If they are really gone, set allowMassRemoval (--allow-mass-removal).";
         hints.push(format!("Nothing was removed, because {} of the known pages would have been. {fix}", result.spared));
     }
+    if let pages @ 1.. = summary.counts.doubtful_pages {
+        let fix = "Compare them with their source, and name the content in keepSelectors if some is missing.";
+        hints.push(format!("Content may be missing from {pages} of the pages, marked doubtful_extraction. {fix}"));
+    }
     if job.scope.languages.is_empty() {
         hints.extend(mix(&summary.languages, "languages", "languages (--language) keeps only those that you name"));
     }

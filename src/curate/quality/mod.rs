@@ -21,7 +21,8 @@ pub(crate) fn assess(page: &Extracted, outline: &Outline) -> Quality {
     let opening = factors::opening_words(outline);
     let factors = QualityFactors::of(page, outline, length, &opening);
     let score = factors.score();
-    let warnings = warnings::of(outline, length, &opening);
+    let mut warnings = warnings::of(outline, length, &opening);
+    warnings.extend(page.is_doubtful.then_some(QualityWarning::DoubtfulExtraction));
     let action = if score < REVIEW_FROM || length < NEARLY_EMPTY || warnings.contains(&QualityWarning::PlaceholderText)
     {
         RecommendedAction::Skip

@@ -29,16 +29,20 @@ struct Item<'a> {
     tag: &'a str,
     class: &'a str,
     parent: u32,
+    /// The sibling before it.
+    previous: Option<u32>,
     /// The index after its last descendant.
     end: u32,
     is_white_space: bool,
     is_removed: Cell<bool>,
+    is_excluded: Cell<bool>,
 }
 
 impl<'a> Dom<'a> {
     pub fn new(html: &'a Html) -> Self {
         let mut items: Vec<Item<'a>> = Vec::with_capacity(html.tree.values().len());
         let mut open: Vec<u32> = Vec::new();
+        let mut last_closed = None;
         for edge in html.root_element().traverse() {
             match edge {
                 Edge::Open(source) => {
@@ -59,17 +63,22 @@ impl<'a> Dom<'a> {
                         tag,
                         class,
                         parent,
+                        previous: last_closed.take(),
                         end: index + 1,
                         is_white_space,
                         is_removed: Cell::new(false),
+                        is_excluded: Cell::new(false),
                     });
-                    if !tag.is_empty() {
+                    if tag.is_empty() {
+                        last_closed = Some(index);
+                    } else {
                         open.push(index);
                     }
                 }
                 Edge::Close(source) => {
                     if let Some(index) = open.pop_if(|index| items[*index as usize].source.id() == source.id()) {
                         items[index as usize].end = items.len() as u32;
+                        last_closed = Some(index);
                     }
                 }
             }
@@ -152,6 +161,12 @@ impl<'a> Node<'a> {
         attrs.iter().map(|(name, value)| (&*name.local, &**value))
     }
 
+    /// The value of a property in its `style` attribute.
+    pub fn style(self, property: &str) -> Option<&'a str> {
+        let mut rules = self.attr("style")?.split(';').filter_map(|rule| rule.split_once(':'));
+        rules.find(|(name, _)| name.trim_ascii() == property).map(|(_, value)| value.trim_ascii())
+    }
+
     pub fn role(self) -> &'a str {
         self.attr("role").unwrap_or("")
     }
@@ -194,6 +209,16 @@ impl<'a> Node<'a> {
         self.item().is_removed.set(true);
     }
 
+    /// Removes it at the user's wish, so that nothing is read from it either.
+    pub fn exclude(self) {
+        self.remove();
+        self.item().is_excluded.set(true);
+    }
+
+    pub fn is_excluded(self) -> bool {
+        self.item().is_excluded.get()
+    }
+
     pub fn restore(self) {
         self.item().is_removed.set(false);
     }
@@ -218,6 +243,13 @@ impl<'a> Node<'a> {
     /// The node just before it in document order.
     pub fn source_previous(self) -> Option<Self> {
         self.index.checked_sub(1).map(|index| self.at(index))
+    }
+
+    /// The sibling element before it, removed or not, if only white space lies between them.
+    pub fn previous_element(self) -> Option<Self> {
+        let previous = self.at(self.item().previous? as usize);
+        Some(if previous.is_white_space() { self.at(previous.item().previous? as usize) } else { previous })
+            .filter(|node| node.is_element())
     }
 
     pub fn next_siblings(self) -> impl Iterator<Item = Self> {

@@ -3,7 +3,7 @@
 use url::Url;
 
 use crate::curate::variants;
-use crate::record::{Change, ChangeCounts, ChangeType, RecommendedAction, Renderer, Summary};
+use crate::record::{Change, ChangeCounts, ChangeType, QualityWarning, RecommendedAction, Renderer, Summary};
 use crate::state::PageRow;
 
 /// Counts a page that has so many live `chunks`.
@@ -16,6 +16,7 @@ pub fn count_page(summary: &mut Summary, PageRow { place, info, is_exact_copy, .
     counts.near_duplicates += usize::from(place.duplicate_of.is_some() && !is_exact_copy);
     counts.rendered_pages += usize::from(info.renderer == Renderer::Browser);
     counts.pages_to_use += usize::from(info.action == RecommendedAction::Use);
+    counts.doubtful_pages += usize::from(info.preview.warnings.contains(&QualityWarning::DoubtfulExtraction));
     for kind in &info.pii {
         *summary.pii_pages.entry(*kind).or_default() += 1;
     }

@@ -40,3 +40,23 @@ fn a_heavy_theme_costs_nothing() {
     let folder = Folder::crawled(json!({"startUrls": [site.url("/")]}));
     assert_eq!(folder.page("/themed")["qualityFactors"], folder.page("/")["qualityFactors"]);
 }
+
+#[test]
+fn a_page_that_lost_much_prose_is_to_be_reviewed_and_is_counted() {
+    let site = site();
+    let input = json!({"startUrls": [site.url("/")]});
+    assert_eq!(Folder::crawled(input.clone()).summary()["counts"]["doubtfulPages"], 0);
+
+    // The platform's layout names a box that holds only the lead.
+    let (lead, rest) = (paragraphs("lead", 2), paragraphs("rest", 12));
+    let body = format!("<div class=md-content__inner><h1>Deep</h1>{lead}</div><div>{rest}</div>");
+    site.set("/deep", Reply::html(format!("<html lang=en><title>Deep</title>{body}")));
+    let folder = Folder::crawled(input);
+    let (page, summary) = (folder.page("/deep"), folder.summary());
+    assert_eq!(
+        (&page["recommendedAction"], &page["qualityWarnings"]),
+        (&json!("review"), &json!(["doubtful_extraction"]))
+    );
+    assert_eq!(summary["counts"]["doubtfulPages"], 1);
+    assert!(summary["hints"].to_string().contains("missing from 1 of the pages"), "{summary}");
+}

@@ -1,6 +1,6 @@
 //! Finding the content of pages whose layout is not known. In these pages, all furniture says "JUNK".
 
-use super::page;
+use super::{field, page};
 use crate::support::prose;
 
 const PROMOTED: &str = "<meta property=og:type content=article>";
@@ -110,4 +110,82 @@ fn the_late_parts_of_a_streamed_page_take_their_places() {
 fn xhtml_elements_close_themselves() {
     let html = "<?xml version='1.0'?><html><head><script src='a.js'/><title/></head><body><p><a href='x'/>Text</p>";
     assert_eq!(page(html).markdown, "Text");
+}
+
+/// Checks a page both as a plain one and as one that is dressed for social sites.
+#[track_caller]
+fn assert_always_finds(html: &str, also_kept: &[&str]) {
+    assert_finds(html, also_kept);
+    assert_finds(&format!("{PROMOTED}{html}"), also_kept);
+}
+
+#[test]
+fn a_name_alone_removes_no_heading_with_prose_under_it() {
+    for name in ["id=pagination", "id=cookies", "id=comments", "class=login", "class=share-section", "id=related"] {
+        let section =
+            format!("<div {name}><h2>Topic</h2><p>Each reply holds fifty crates and a cursor to the next.</div>");
+        assert_always_finds(
+            &format!("<main><h1>Title</h1><p>{{ants}}{section}<p>{{bees}}</main>"),
+            &["## Topic", "fifty"],
+        );
+    }
+    assert_always_finds(
+        "<main><h1>Title</h1><p>{ants}<p>{bees}<div id=cookies><h2>Cookies</h2><p>{crumbs}</div></main>",
+        &[],
+    );
+}
+
+#[test]
+fn content_may_be_in_several_boxes() {
+    let part = |paragraphs| format!("<div class=row><div class=text>{paragraphs}</div><div class=slot></div></div>");
+    let parts = ["<p>{a}", "<p>{b}<p>{c}<p>{d}<p>{e}<p>{f}<p>{g}<p>{h}<p>{i}", "<p>{j}"].map(part).concat();
+    assert_always_finds(&format!("<nav>JUNK</nav><article><h1>Title</h1>{parts}</article>"), &[]);
+    assert_always_finds(
+        "<div><h1>Why?</h1><div><div class=question><div class=post-body><p>{q}</div></div>\
+         <div id=answers><div class=post-body><p>{a}<p>{b}<p>{c}<p>{d}<p>{e}</div></div></div></div>",
+        &["# Why?"],
+    );
+}
+
+#[test]
+fn a_short_page_is_not_its_footer() {
+    let (own, footer) = ("<h1>Hours</h1><p>Nine to five.", "<h2>JUNK</h2><p>{JUNK}<p>{JUNK}");
+    assert_always_finds(&format!("<main>{own}</main><footer><div>{footer}</div></footer>"), &["Nine to five."]);
+    assert_always_finds(&format!("<div>{own}</div><div class=site-footer>{footer}</div>"), &["Nine to five."]);
+}
+
+#[test]
+fn cards_amid_the_text_stay_and_teasers_after_it_go() {
+    let cards = "<a href=/box><h3>Container</h3><p>Runs anywhere, and needs two gigabytes.</p></a>".repeat(2);
+    assert_always_finds(
+        &format!("<main><h1>Title</h1><p>{{a}}<h2>Ways</h2><div>{cards}</div><h2>Then</h2><p>{{b}}</main>"),
+        &["two gigabytes"],
+    );
+    let teaser =
+        |n| format!("<div><h3><a href=/{n}>JUNK story {n}</a></h3><p>JUNK {}</div>", prose(&format!("t{n}"), 2));
+    let teasers: String = (0..4).map(teaser).collect();
+    assert_always_finds(
+        &format!("<div><div><h1>Title</h1><p>{{a}}<p>{{b}}<p>{{c}}<p>{{d}}</div><div>{teasers}</div></div>"),
+        &[],
+    );
+}
+
+#[test]
+fn comments_are_the_content_of_a_page_that_has_no_other() {
+    let comment = |topic| format!("<div class=comment><div class=comment-body><p>{{{topic}}}</div></div>");
+    let comments = ["a", "b", "c"].map(comment).concat();
+    assert_always_finds(
+        &format!("<div><h1>Ask: why?</h1><p>See the title.</div><div id=comments>{comments}</div>"),
+        &["why?"],
+    );
+}
+
+#[test]
+fn leaving_out_more_prose_than_is_kept_is_doubtful() {
+    let many: String = (0..12).map(|number| format!("<p>{}", paragraph(&format!("topic {number}")))).collect();
+    let few = format!("<p>{}<p>{}", paragraph("ants"), paragraph("bees"));
+    let html = |main: &str, side: &str| format!("<main><h1>Title</h1>{main}</main><aside class=sidebar>{side}</aside>");
+    assert_eq!(field(&html(&many, &few), "is_doubtful"), false);
+    let lopsided = html(&few, &many);
+    assert_eq!(field(&lopsided, "is_doubtful"), !page(&lopsided).markdown.contains("topic 7"));
 }

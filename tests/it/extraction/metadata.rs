@@ -44,6 +44,9 @@ fn the_short_title_has_no_site_name() {
         ("<title>Acme - Getting started</title><h1>Getting started</h1>", "Getting started"),
         ("<title>Setup - Acme</title><h1>Acme</h1>", "Setup"),
         ("<title>Either - or</title><h1>Either - or</h1>", "Either - or"),
+        ("<title>E - Editions - The Book</title><h1>Appendix E</h1>", "E - Editions"),
+        ("<title>API - Hooks | Acme - pumps</title><h1>Overview</h1>", "API - Hooks"),
+        ("<title>Site.test - Setup</title><h1>Overview</h1>", "Setup"),
         ("<h2>Only a heading</h2>", "Only a heading"),
     ] {
         assert_eq!(page(html).short_title, short, "{html}");
@@ -89,4 +92,37 @@ fn the_theme_is_no_part_of_the_markup_size() {
         field(&format!("<nav>Menu</nav><main>{content}<script>x()</script></main>"), "markup_bytes"),
         content.len()
     );
+}
+
+#[test]
+fn json_ld_may_be_sloppy_and_escaped() {
+    let script = "//<![CDATA[\n{\"@type\": \"Article\", \"description\": \"<p>Two\nlines</p>\", /* note */\n\
+                  \"author\": {\"name\": \"Nuts &amp; Bolts\\'s Desk\",}, \"datePublished\": \"5. März 2024\",};\n//]]>";
+    let metadata = page(&format!("<script type=application/ld+json>{script}</script>Text")).metadata;
+    assert_eq!(
+        [metadata.description, metadata.author, metadata.published_date],
+        ["Two lines", "Nuts & Bolts's Desk", "2024-03-05"].map(|text| Some(text.to_owned()))
+    );
+}
+
+#[test]
+fn the_byline_gives_the_date_and_author_and_other_parts_do_not() {
+    let read = |byline: &str| {
+        let other = "<span class=author>Max Other</span> <time datetime=2020-01-01>2020</time>";
+        let text = crate::support::prose("ants", 12);
+        let html =
+            format!("<article><h1>Title</h1>{byline}<p>{text}</article><div id=comments><p>{text}</p>{other}</div>");
+        let metadata = page(&html).metadata;
+        [metadata.published_date, metadata.last_modified, metadata.author].map(Option::unwrap_or_default)
+    };
+    assert_eq!(
+        read("<time datetime=2024-03-15>Friday</time> <a rel=author href=/a>Ann Berg</a>"),
+        ["2024-03-15", "", "Ann Berg"]
+    );
+    assert_eq!(
+        read("<p>By <b>Ann Berg</b> and <b>Jo Dahl</b>, March 15, 2024"),
+        ["2024-03-15", "", "Ann Berg, Jo Dahl"]
+    );
+    assert_eq!(read("<p>Last updated: 15.03.2024"), ["", "2024-03-15", ""]);
+    assert_eq!(read(""), ["", "", ""]);
 }

@@ -10,6 +10,7 @@ mod platforms;
 mod structure;
 mod tables;
 mod text;
+mod visible;
 
 use std::path::Path;
 

@@ -2,21 +2,22 @@
 
 use std::collections::HashMap;
 
+use super::controls::{COLLAPSED_BYTES, is_folded, is_hidden, is_telling};
 use crate::extract::html::dom::{Node, is_blank};
-use crate::extract::html::write::{is_code_block, is_gutter};
-
-/// Hidden text of this length is a collapsed section or a page that a script reveals, not a tooltip or a message.
-const COLLAPSED_BYTES: usize = 400;
+use crate::extract::html::write::{has_image_source, is_code_block, is_formula, is_gutter, video_source};
 
 /// `panels` are the tab panels, which count as shown.
 pub fn remove(body: Node<'_>, panels: &HashMap<usize, String>) {
-    let is_closed = |node: Node<'_>| is_code_block(node) || is_formula(node);
+    let is_closed = |node: Node<'_>| is_code_block(node) || is_formula(node) || matches!(node.tag(), "svg" | "video");
     let mut fallbacks = Vec::new();
     for node in body.descendants_outside(is_closed).filter(|node| node.is_element()) {
-        if is_clutter(node) || is_hidden(node) && !panels.contains_key(&node.index()) && !is_collapsed(node) {
+        let is_shown = || panels.contains_key(&node.index()) || is_folded(node);
+        if is_clutter(node) || is_hidden(node) && !is_shown() || is_second_theme(node) {
             node.remove();
-        } else if node.tag() == "noscript" {
+        } else if node.tag() == "noscript" && !is_only_image(node) {
             fallbacks.push(node);
+        } else if matches!(node.tag(), "svg" | "video" | "iframe") {
+            node.children().for_each(Node::remove);
         }
     }
     // Some forums and shops put the whole page in `noscript`. Elsewhere it only asks for JavaScript.
@@ -31,20 +32,18 @@ fn text_bytes(node: Node<'_>) -> usize {
     node.texts().map(|text| text.trim_ascii().len()).sum()
 }
 
-fn is_formula(node: Node<'_>) -> bool {
-    matches!(node.tag(), "math" | "mjx-container") || node.has_class("katex") || node.has_class("mwe-math-element")
-}
-
 fn is_clutter(node: Node<'_>) -> bool {
     match node.tag() {
         "script" => !node.attr("type").is_some_and(|kind| kind.starts_with("math/tex")),
         "template" => node.attr("shadowrootmode").is_none(),
-        "style" | "svg" | "canvas" | "iframe" | "embed" | "audio" | "video" | "select" | "textarea" | "datalist"
-        | "title" | "noembed" | "noframes" | "rp" | "rt" | "map" | "dialog" => true,
-        "button" => !is_disclosure(node) && !is_in_sentence(node),
+        "svg" => !is_all_of_cell(node),
+        "iframe" | "video" => video_source(node).is_none(),
+        "style" | "canvas" | "embed" | "audio" | "select" | "textarea" | "datalist" | "title" | "noembed"
+        | "noframes" | "rp" | "rt" | "map" | "dialog" => true,
+        "button" => !is_telling(node),
         "mjx-container" => false,
         "a" if is_permalink(node) => true,
-        _ => node.classes().any(is_clutter_class) || is_gutter(node),
+        _ => node.classes().any(is_clutter_class) || is_spoken(node) && !is_all_of_cell(node) || is_gutter(node),
     }
 }
 
@@ -52,28 +51,30 @@ fn is_clutter(node: Node<'_>) -> bool {
 fn is_clutter_class(class: &str) -> bool {
     matches!(
         class,
-        "sr-only" | "visually-hidden" | "visuallyhidden" | "screen-reader-text" | "screen-reader-only" | "skip-link"
-            | "copybutton" | "copy-button" | "material-icons" | "material-symbols-outlined"
+        "skip-link" | "copybutton" | "copy-button"
             // MathJax 2 keeps the TeX in a script beside these.
             | "MathJax" | "MathJax_Preview" | "MathJax_Display" | "MathJax_SVG" | "MathJax_CHTML"
     )
 }
 
-/// A button that is the title of an accordion's section.
-fn is_disclosure(button: Node<'_>) -> bool {
-    let siblings = button.parent().filter(|parent| parent.heading_level().is_some()).and_then(Node::few_children);
-    let in_heading = siblings.is_some_and(|mut all| all.all(|node| node == button || node.is_white_space()));
-    let opens_section = button.attr("aria-expanded").is_some() && button.attr("aria-haspopup").is_none();
-    in_heading
-        || button.descendants().any(|node| node.heading_level().is_some())
-        || opens_section && button.line(80).split(' ').count() > 2
-        || button.classes().any(|class| class.starts_with("accordion"))
+/// Whether the element's text is there for screen readers, or names a glyph of an icon font.
+#[rustfmt::skip]
+fn is_spoken(node: Node<'_>) -> bool {
+    node.classes().any(|class| matches!(
+        class,
+        "sr-only" | "visually-hidden" | "visuallyhidden" | "screen-reader-text" | "screen-reader-only"
+            | "material-icons" | "material-symbols-outlined"
+    ))
 }
 
-/// "Press <button>Save</button> to go on" needs its button.
-fn is_in_sentence(node: Node<'_>) -> bool {
-    let goes_on = node.next_siblings().next().and_then(Node::as_text).is_some_and(|text| !text.trim().is_empty());
-    goes_on && node.parent().is_some_and(|parent| matches!(parent.tag(), "p" | "li" | "td" | "dd"))
+/// Whether `node` is in a table cell that shows no words. An icon's label is then all that the cell says.
+fn is_all_of_cell(node: Node<'_>) -> bool {
+    let is_cell = |outer: &Node<'_>| matches!(outer.tag(), "td" | "th") || outer.role() == "cell";
+    let cell = node.ancestors().take(4).find(is_cell).filter(|cell| cell.end() < cell.index() + 60);
+    cell.is_some_and(|cell| {
+        let mut shown = cell.descendants_outside(|inner| inner.tag() == "svg" || is_spoken(inner));
+        shown.all(|inner| inner.as_text().is_none_or(|text| text.chars().all(is_blank)))
+    })
 }
 
 /// A link into the page that shows only a sign.
@@ -89,28 +90,37 @@ fn is_permalink(link: Node<'_>) -> bool {
             })
 }
 
-fn is_hidden(node: Node<'_>) -> bool {
-    node.attrs().any(|(name, value)| match name {
-        "hidden" => value != "until-found",
-        "style" => value.split(';').filter_map(|rule| rule.split_once(':')).any(|(property, value)| {
-            matches!(property.trim(), "display" | "visibility")
-                && (value.trim_start().starts_with("none") || value.trim_start().starts_with("hidden"))
-        }),
-        _ => false,
-    })
+/// Whether `node` repeats the code before it in the colours of another theme.
+fn is_second_theme(node: Node<'_>) -> bool {
+    fn code(node: Node<'_>) -> impl Iterator<Item = &str> {
+        node.descendants_outside(|inner| matches!(inner.tag(), "button" | "svg" | "style")).filter_map(Node::as_text)
+    }
+    let is_themed = |node: Node<'_>| {
+        let mut names = node.classes().chain(node.attr("data-theme"));
+        names.any(|name| name.contains("dark") || name.contains("light") && !name.contains("highlight"))
+    };
+    let looks = |node: Node<'_>| (node.attr("class").map(str::to_owned), node.attr("data-theme").map(str::to_owned));
+    let has_code = || node.source_nodes().take(12).any(|inner| matches!(inner.tag(), "pre" | "code"));
+    let Some(first) =
+        matches!(node.tag(), "pre" | "div" | "code" | "figure").then(|| node.previous_element()).flatten()
+    else {
+        return false;
+    };
+    first.tag() == node.tag()
+        && !first.is_removed()
+        && has_code()
+        && (is_themed(first) || is_themed(node))
+        && looks(first) != looks(node)
+        && code(first).flat_map(str::bytes).eq(code(node).flat_map(str::bytes))
 }
 
-fn is_collapsed(node: Node<'_>) -> bool {
-    let is_named = |name: &str| {
-        name.split(['-', '_']).any(|word| matches!(word, "accordion" | "collapse" | "answer" | "panel" | "tab" | "faq"))
-    };
-    let mut bytes = 0;
-    let is_long = |inner: Node<'_>| {
-        bytes += inner.as_text().map_or(0, |text| text.trim_ascii().len());
-        bytes > COLLAPSED_BYTES || inner.tag() == "pre"
-    };
-    node.role() == "region"
-        || node.tag() == "pre"
-        || node.classes().any(is_named)
-        || node.is_block() && node.descendants_outside(|inner| matches!(inner.tag(), "script" | "style")).any(is_long)
+/// Whether a `noscript` holds the picture that a script would load, and the page has no other copy of it.
+fn is_only_image(fallback: Node<'_>) -> bool {
+    let is_picture = |node: Node<'_>| node.tag() == "img" && has_image_source(node);
+    let neighbours = fallback.previous_element().into_iter().chain(fallback.next_siblings().take(2));
+    let mut near = neighbours.filter(|node| node.tag() != "noscript").flat_map(|node| node.source_nodes().take(12));
+    let is_described = |image: Node<'_>| image.attr("alt").is_some() && !is_hidden(image);
+    !fallback.has_text()
+        && fallback.descendants().any(|node| is_picture(node) && is_described(node))
+        && !near.any(is_picture)
 }

@@ -12,12 +12,25 @@ const IN_MAIN: f32 = 2.0;
 const IN_ARTICLE_BODY: f32 = 1.5;
 /// Prose counts this much for the ancestor beyond each branching, or `body` would always win.
 const PAST_BRANCHING: f32 = 0.5;
+/// A footer with more prose than this was left open, and holds the page.
+const MAX_THEME_PROSE: f32 = 2500.0;
 
 pub fn find<'a>(body: Node<'a>, measures: &Measures, keeps_comments: bool) -> Node<'a> {
     let main = body.descendants().find(|node| is_main(*node) && node.has_text());
     let mut search = Search { measures, keeps_comments, best: (0.0, main.unwrap_or(body)) };
     search.visit(body, 1.0);
-    let best = search.best.1;
+    let (mut best, title) = (search.best.1, body.descendants().find(|node| node.tag() == "h1" && node.has_text()));
+    // A short page is its own few lines, though its footer has more words.
+    let own_lines = main.or_else(|| title?.parent());
+    let is_theme = |outer: Node<'_>| {
+        let is_footer = |name: &str| name.to_ascii_lowercase().contains("footer");
+        let is_named =
+            matches!(outer.tag(), "footer" | "nav" | "aside") || hint(outer, |name| !is_footer(name)).is_some();
+        is_named && measures.get(outer).prose < MAX_THEME_PROSE && own_lines.is_some_and(|own| !outer.contains(own))
+    };
+    if [best].into_iter().chain(best.ancestors()).any(is_theme) {
+        best = own_lines.unwrap_or(best);
+    }
     [best].into_iter().chain(best.ancestors()).find(|node| !is_text_structure(*node)).unwrap_or(body)
 }
 

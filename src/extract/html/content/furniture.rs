@@ -45,7 +45,7 @@ pub fn remove<'a>(body: Node<'a>, core: Node<'a>, measures: &Measures, kind: Kin
     found.inspect(|node| node.remove()).collect()
 }
 
-fn is_form(node: Node<'_>) -> bool {
+pub fn is_form(node: Node<'_>) -> bool {
     node.source_nodes().any(|inner| matches!(inner.tag(), "form" | "label" | "input" | "button" | "select"))
 }
 

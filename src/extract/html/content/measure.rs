@@ -92,7 +92,7 @@ impl Measures {
     }
 }
 
-fn weight(text: &str) -> f32 {
+pub fn weight(text: &str) -> f32 {
     text.bytes().filter(|byte| *byte > b' ').count() as f32
 }
 

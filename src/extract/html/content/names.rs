@@ -64,7 +64,7 @@ fn of_name(name: &str) -> Option<Hint> {
 }
 
 /// The words of `site-footer`, `siteFooter` or `site_footer2`.
-fn words(name: &str) -> impl Iterator<Item = &[u8]> {
+pub fn words(name: &str) -> impl Iterator<Item = &[u8]> {
     let same_word = |left: &u8, right: &u8| {
         left.is_ascii_alphabetic()
             && (right.is_ascii_lowercase() || left.is_ascii_uppercase() && right.is_ascii_uppercase())

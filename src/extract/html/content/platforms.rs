@@ -18,7 +18,7 @@ struct Row {
 }
 
 /// A platform that is built on another comes before it.
-const ROWS: [Row; 20] = [
+const ROWS: [Row; 23] = [
     Row {
         name: "docusaurus",
         generator: Some("docusaurus"),
@@ -99,6 +99,21 @@ const ROWS: [Row; 20] = [
         content: &["#content-area"],
         furniture: "#pagination, #page-context-menu, .eyebrow, .feedback-toolbar, .chat-assistant-floating-input, \
                     footer",
+    },
+    Row {
+        name: "fumadocs",
+        generator: None,
+        marks: "#nd-page",
+        content: &["article#nd-page", "#nd-page article"],
+        furniture: "article > div:has(+ h1), article > div:has(> a > div > svg + p), article > div:has(> a > div > p + svg)",
+    },
+    Row { name: "redoc", generator: None, marks: "body > * > .redoc-wrap", content: &[".api-content"], furniture: "" },
+    Row {
+        name: "swagger-ui",
+        generator: None,
+        marks: "body > * > .swagger-ui",
+        content: &[".swagger-ui"],
+        furniture: ".topbar, .try-out, .auth-wrapper, .response-control-media-type__accept-message, ul.tab",
     },
     Row {
         name: "docsy",

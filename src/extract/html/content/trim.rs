@@ -19,6 +19,9 @@ const MAIN_COLUMN_SHARE: f32 = 0.6;
 const REPEAT_BYTES: f32 = 60.0;
 /// Paragraphs that agree this far are taken for the same.
 const COMPARED_BYTES: usize = 2000;
+/// A story has more text than this, and a teaser for one has less.
+const STORY_BYTES: f32 = 700.0;
+const MIN_TEASERS: usize = 3;
 
 fn remove<'a>(nodes: impl Iterator<Item = Node<'a>>) -> Vec<Node<'a>> {
     nodes.inspect(|node| node.remove()).collect()
@@ -81,6 +84,26 @@ pub fn link_boxes<'a>(root: Node<'a>, core: Node<'a>, measures: &Measures) -> Ve
     };
     let is_closed = |node: Node<'a>| is_code_block(node) || matches!(node.tag(), "table" | "p" | "dl" | "ul" | "ol");
     remove(root.descendants_outside(is_closed).filter(is_box))
+}
+
+/// Rows of cards, each under a heading that links to another page, after the element that holds the title and the core.
+pub fn teasers<'a>(root: Node<'a>, core: Node<'a>, measures: &Measures) -> Vec<Node<'a>> {
+    let title = root.descendants().take_while(|node| node.index() < core.end()).find(|node| node.tag() == "h1");
+    let story =
+        [core].into_iter().chain(core.ancestors()).find(|outer| title.is_some_and(|title| outer.contains(title)));
+    let Some(story) = story.filter(|_| measures.get(core).prose > STORY_BYTES) else { return Vec::new() };
+    let is_card = |card: &Node<'a>| {
+        let mut heading = card.descendants().take(30).filter(|node| node.heading_level().is_some());
+        heading.next().is_some_and(|heading| measures.get(heading).link_density() > INNER_MENU_LINK_DENSITY)
+            && measures.get(*card).text < STORY_BYTES
+    };
+    let is_row = |node: &Node<'a>| {
+        let cards = node.children().filter(is_card).map(|card| measures.get(card).text);
+        let (count, text) = cards.fold((0, 0.0), |(count, text), card| (count + 1, text + card));
+        count >= MIN_TEASERS && text > INNER_MENU_LINK_DENSITY * measures.get(*node).text
+    };
+    let later = root.descendants_outside(|node| node == story || measures.get(node).linked == 0.0);
+    remove(later.filter(|node| node.index() >= story.end() && measures.get(*node).linked > 0.0).filter(is_row))
 }
 
 /// Second copies of paragraphs, which carousels and layouts for two screen sizes make.

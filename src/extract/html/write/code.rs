@@ -1,5 +1,7 @@
 //! Code blocks: which elements are one, their exact text, and their language.
 
+use std::ops::Range;
+
 use crate::extract::html::dom::Node;
 
 /// Names that count as a language when they stand alone as a class.
@@ -32,17 +34,22 @@ const BARE_LANGUAGES: [&str; 24] = [
 const LANGUAGE_PREFIXES: [&str; 6] = ["language-", "lang-", "highlight-source-", "highlight-", "src-", "brush:"];
 /// Pygments' table of line numbers puts this many elements between the code and the one that names its language.
 const LANGUAGE_REACH: usize = 8;
+/// A frame shows what it holds within this many nodes.
+const FRAME_REACH: usize = 100;
 
 /// Whether `node` is shown as a block of code. Some highlighters use no `pre`.
 pub fn is_code_block(node: Node<'_>) -> bool {
     let has_lines = || node.children().any(|child| child.has_class("line"));
     match node.tag() {
         "pre" | "xmp" | "listing" | "plaintext" => true,
-        "div" => node.classes().any(|class| match class {
-            "fragment" => has_lines(),
-            "member-signature" | "type-signature" | "cm-content" | "CodeMirror-code" | "syntaxhighlighter" => true,
-            _ => false,
-        }),
+        "div" => {
+            node.classes().any(|class| match class {
+                "fragment" => has_lines(),
+                "member-signature" | "type-signature" | "cm-content" | "CodeMirror-code" | "syntaxhighlighter" => true,
+                "redoc-json" => true,
+                _ => false,
+            }) || is_styled_as_code(node)
+        }
         "table" => node.has_class("js-file-line-container"),
         "code" => {
             let is_whole_block = || {
@@ -54,6 +61,26 @@ pub fn is_code_block(node: Node<'_>) -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether a `div` keeps its white space and has a font of fixed width, and is no frame around other blocks.
+fn is_styled_as_code(node: Node<'_>) -> bool {
+    let (mut is_fixed, mut keeps_space) = (false, false);
+    let is_break = |child: Node<'_>| child.tag() == "br" || child.as_text().is_some_and(has_inner_newline);
+    for class in node.classes() {
+        let is_named = matches!(class, "code-block" | "codeblock" | "code") && node.children().any(is_break);
+        is_fixed |= is_named || matches!(class, "font-mono" | "font-monospace");
+        keeps_space |= is_named || matches!(class, "whitespace-pre" | "whitespace-pre-wrap");
+    }
+    if let Some(style) = node.attr("style").filter(|style| style.contains("font-family")) {
+        is_fixed |= ["mono", "Mono", "Consolas", "Courier", "Menlo"].iter().any(|font| style.contains(font));
+    }
+    let is_frame = |inner: Node<'_>| {
+        matches!(inner.tag(), "pre" | "p" | "table" | "ul" | "ol" | "textarea") || inner.heading_level().is_some()
+    };
+    is_fixed
+        && (keeps_space || node.style("white-space").is_some_and(|kind| matches!(kind, "pre" | "pre-wrap")))
+        && !node.source_nodes().take(FRAME_REACH).any(is_frame)
 }
 
 fn has_inner_newline(text: &str) -> bool {
@@ -75,14 +102,56 @@ pub fn is_gutter(node: Node<'_>) -> bool {
         Some(text) => text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || c == ':'),
         None => !matches!(inner.tag(), "img" | "code") || node.tag() == "td",
     };
-    is_marked && node.descendants().all(is_number)
+    is_marked && node.descendants().all(is_number) || is_number_column(node)
+}
+
+/// Whether `node` counts 1, 2, 3 down its lines, and stands beside code.
+fn is_number_column(node: Node<'_>) -> bool {
+    let counts = || {
+        let mut numbers = node.texts().flat_map(str::split_whitespace).zip(1..);
+        node.has_text() && numbers.all(|(number, line)| number.parse() == Ok(line))
+    };
+    let is_beside_code = || {
+        let mut later = node.next_siblings().take(3).filter(|next| next.is_element());
+        let has_code = |next: Node<'_>| next.source_nodes().take(6).any(|inner| inner.tag() == "pre");
+        later.next().is_some_and(|next| has_code(next) && later.next().is_none())
+    };
+    // A row of a table of steps also has a number beside its code, but not as code.
+    let has_lines = || {
+        node.texts().flat_map(str::split_whitespace).nth(1).is_some()
+            || node.tag() == "td" && node.descendants().any(|inner| inner.tag() == "pre")
+    };
+    matches!(node.tag(), "td" | "div")
+        && node.previous_element().is_none()
+        && is_beside_code()
+        && counts()
+        && has_lines()
+}
+
+/// Whether a reader cannot select `node`, or a screen reader skips it.
+fn is_inert(node: Node<'_>) -> bool {
+    let is_named = |class: &str| class == "select-none" || class.contains("inenum") || class.contains("ineNum");
+    let says_so = |(name, value): (&str, &str)| match name {
+        "style" => value.contains("user-select") && value.contains("none"),
+        "class" => value.split(' ').any(is_named),
+        _ => matches!(name, "aria-hidden" | "unselectable"),
+    };
+    node.attrs().any(says_so)
+}
+
+/// Whether an element holds one whole number and nothing else.
+fn is_number(node: Node<'_>) -> bool {
+    let mut texts = node.texts();
+    node.end() <= node.index() + 3
+        && texts.next().is_some_and(|text| text.trim().trim_end_matches(['.', ':']).parse::<u32>().is_ok())
+        && texts.next().is_none()
 }
 
 /// The text of a code block, without blank lines at its ends.
 pub fn text(block: Node<'_>) -> String {
     let mut lines = Lines::default();
     lines.read(block);
-    let code = lines.code;
+    let code = lines.without_numbers();
     let (Some(first), Some(last)) = (code.find(|c: char| !c.is_whitespace()), code.rfind(|c: char| !c.is_whitespace()))
     else {
         return String::new();
@@ -103,15 +172,39 @@ struct Lines {
     code: String,
     /// Whether an element that is one line has just ended, so that a newline after it is not a further line.
     after_line: bool,
+    /// The elements that begin a line and hold only a number.
+    numbers: Vec<Range<usize>>,
+    /// How many lists are open. A JSON viewer shows its indentation by nesting them.
+    depth: usize,
 }
 
 impl Lines {
+    /// The code, less line numbers that nothing marks as such: each line has one, they count up, and the first
+    /// touches a word, as no number in a program's output does.
+    fn without_numbers(self) -> String {
+        let (code, numbers) = (self.code, self.numbers);
+        let value = |range: &Range<usize>| code[range.clone()].trim().parse::<u64>().ok();
+        let is_numbered = numbers.len() > 1
+            && numbers.len() == code.trim().lines().count()
+            && numbers.array_windows().all(|[one, next]| value(one).is_some_and(|one| value(next) == Some(one + 1)))
+            && !code[numbers[0].clone()].ends_with(char::is_whitespace)
+            && code[numbers[0].end..].starts_with(|first: char| first.is_alphabetic() || "#<{[$@/".contains(first));
+        if !is_numbered {
+            return code;
+        }
+        let ends = numbers.iter().skip(1).map(|next| next.start).chain([code.len()]);
+        numbers.iter().zip(ends).map(|(number, end)| &code[number.end..end]).collect()
+    }
+
     fn read(&mut self, parent: Node<'_>) {
         for node in parent.children() {
             if let Some(text) = node.as_text() {
                 let is_separator = std::mem::take(&mut self.after_line);
                 let is_layout = is_separator && text.strip_prefix('\n').is_some_and(is_indent) && precedes_block(node);
                 if !is_layout {
+                    if self.depth > 0 && self.code.ends_with('\n') {
+                        self.code.push_str(&"  ".repeat(self.depth));
+                    }
                     self.code.push_str(text.strip_prefix('\n').filter(|_| is_separator).unwrap_or(text));
                 }
             } else if node.tag() == "br" {
@@ -119,7 +212,15 @@ impl Lines {
                     self.code.push('\n');
                 }
             } else if !is_gutter(node) && !is_control(node) {
+                let start = self.code.len();
+                let is_leading_number = (start == 0 || self.code.ends_with('\n')) && is_number(node);
+                if is_leading_number && is_inert(node) {
+                    continue;
+                }
                 self.read_element(node);
+                if is_leading_number && self.numbers.last().is_none_or(|last| last.start < start) {
+                    self.numbers.push(start..self.code.len());
+                }
             }
         }
     }
@@ -139,7 +240,10 @@ impl Lines {
         }
         let start = self.code.len();
         self.after_line &= !is_block && !is_line;
+        let nests = usize::from(node.tag() == "ul" && node.has_class("collapsible"));
+        self.depth += nests;
         self.read(node);
+        self.depth -= nests;
         if is_line || is_block && (self.code.len() > start || node.classes().next().is_none()) {
             let is_ended = self.code[start..].ends_with('\n');
             self.after_line = !is_ended || self.code[start..].find('\n') == Some(self.code.len() - start - 1);

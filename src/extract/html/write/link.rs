@@ -3,6 +3,7 @@
 use super::Writer;
 use super::escape::{Place, destination};
 use super::inline::{Inline, STRONG, Style};
+use crate::extract::html::cloaked;
 use crate::extract::html::dom::Node;
 
 /// Where lazy loaders keep the real URL while `src` holds a placeholder.
@@ -20,7 +21,11 @@ impl<'a> Writer<'a, '_> {
             let is_self_link = self.place == Place::Heading && href.starts_with('#');
             self.options.preserve_links && !in_signature && !is_self_link && !matches!(*href, "" | "#")
         };
-        match link.attr("href").filter(is_wanted).and_then(|href| self.destination(href)) {
+        let target = link.attr("href").filter(is_wanted).and_then(|href| match cloaked::address(href) {
+            Some(address) => Some(destination(&format!("mailto:{address}"), "")),
+            None => self.destination(href),
+        });
+        match target {
             Some(destination) => self.styled(link, |style| style.link = Some(destination.into())),
             None => self.children(link),
         }
@@ -45,11 +50,16 @@ impl<'a> Writer<'a, '_> {
         self.inline.verbatim(&markdown, &self.style);
     }
 
-    fn destination(&mut self, reference: &'a str) -> Option<String> {
+    pub(super) fn destination(&mut self, reference: &'a str) -> Option<String> {
         let (target, fragment) = self.resolver.resolve(reference)?;
         self.held_bytes += target.len();
         Some(destination(&target, fragment))
     }
+}
+
+/// Whether an image names a file, and is no stand-in of inline data.
+pub fn has_image_source(image: Node<'_>) -> bool {
+    sources(image).any(|source| !source.starts_with("data:"))
 }
 
 fn sources(image: Node<'_>) -> impl Iterator<Item = &str> {

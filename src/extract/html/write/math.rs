@@ -7,6 +7,11 @@ use crate::extract::html::dom::Node;
 /// A delimiter that is not closed within this many bytes opens no formula.
 const MAX_RAW_BYTES: usize = 2000;
 
+/// Whether `node` is a typeset formula, whose inner markup is read whole.
+pub fn is_formula(node: Node<'_>) -> bool {
+    matches!(node.tag(), "math" | "mjx-container") || node.has_class("katex") || node.has_class("mwe-math-element")
+}
+
 pub struct Formula {
     tex: String,
     pub is_display: bool,
@@ -18,6 +23,13 @@ impl Formula {
         if node.tag() == "script" {
             let is_display = node.attr("type")?.strip_prefix("math/tex")?.contains("display");
             return Self::new(&node.texts().collect::<String>(), is_display);
+        }
+        if let Some(tex) = stated_tex(node) {
+            let is_display = node.is_block() || node.attr("display").is_some_and(|kind| kind != "inline");
+            return Self::new(
+                tex.trim_matches('$'),
+                is_display || node.classes().any(|class| class.ends_with("display")),
+            );
         }
         let is_typeset = |class: &str| matches!(class, "katex" | "katex-display" | "mwe-math-element");
         if matches!(node.tag(), "math" | "mjx-container") || node.classes().any(is_typeset) {
@@ -61,6 +73,16 @@ impl Formula {
         let delimiter = if self.is_display { "$$" } else { "$" };
         [delimiter, &self.tex, delimiter].concat()
     }
+}
+
+/// The TeX that a script would typeset in place of the element. MathJax puts it on each part of its MathML too.
+fn stated_tex(node: Node<'_>) -> Option<&str> {
+    let is_tex =
+        |name: &str| matches!(name, "data-tex" | "data-latex" | "data-math" | "data-equation" | "data-formula");
+    let (_, tex) = node.attrs().find(|(name, _)| is_tex(name))?;
+    // The same names serve as switches on whole articles.
+    let is_switch = matches!(tex, "true" | "false") || node.descendants().any(|inner| inner.tag() == "p");
+    (!tex.trim().is_empty() && !is_switch).then_some(tex)
 }
 
 fn delimiters(text: &[u8], with_brackets: bool) -> Option<(&'static str, &'static str)> {

@@ -10,7 +10,9 @@ mod inline;
 mod link;
 mod list;
 mod math;
+mod media;
 mod notes;
+mod spacing;
 mod table;
 
 use self::blocks::Blocks;
@@ -18,8 +20,11 @@ pub use self::callout::{is_callout, is_title};
 pub use self::code::{fenced, is_code_block, is_gutter};
 pub use self::escape::{Escaper, Place, destination};
 use self::inline::{EMPHASIS, Gap, Inline, STRONG, STRUCK, SUBSCRIPT, SUPERSCRIPT, Style};
+pub use self::link::has_image_source;
 use self::list::ListEnd;
 use self::math::Formula;
+pub use self::math::is_formula;
+pub use self::media::video_source;
 use self::notes::Notes;
 use super::dom::Node;
 use super::links::Resolver;
@@ -33,6 +38,8 @@ pub struct Content<'a> {
     pub platform: Option<&'static str>,
     /// The label of each tab panel, by node index.
     pub tab_labels: std::collections::HashMap<usize, String>,
+    /// Whether much that looks like content was left out.
+    pub is_doubtful: bool,
 }
 
 /// Twice the largest body that is fetched. Only links and indents that are repeated without end get here.
@@ -78,11 +85,6 @@ pub fn write<'a>(
         return Err(ExtractError::TooLarge(message));
     }
     Ok(Written { markdown: writer.blocks.finish(), heading_ids: writer.heading_ids })
-}
-
-/// Classes of words that a style sheet sets apart from their neighbours.
-fn is_badge(class: &str) -> bool {
-    matches!(class, "badge" | "chip" | "pill" | "mlabel" | "classifier")
 }
 
 fn is_break(node: Node<'_>) -> bool {
@@ -134,9 +136,10 @@ impl<'a> Writer<'a, '_> {
             return self.code_block(node);
         }
         match node.tag() {
-            "span" if node.classes().any(is_badge) => self.spaced(node),
+            "span" if !self.style.is_code && spacing::stands_apart(node) => self.spaced(node),
             "span" => self.children(node),
-            "script" => {}
+            "script" | "svg" => {}
+            "iframe" | "video" | "lite-youtube" | "lite-vimeo" => self.video(node),
             "a" => self.link(node),
             "code" | "tt" | "kbd" | "samp" => self.styled(node, |style| style.is_code = true),
             "b" | "strong" if self.place != Place::Heading => self.marked(node, STRONG),
@@ -187,9 +190,13 @@ impl<'a> Writer<'a, '_> {
 
     fn children(&mut self, parent: Node<'a>) {
         let mut last_was_link = false;
+        let is_spread = parent.end() > parent.index() + 2
+            && !self.style.is_code
+            && (parent.tag() == "button" || spacing::spreads_children(parent));
         for child in parent.children() {
             // Links with nothing between them are set apart by the style sheet.
-            if last_was_link && child.tag() == "a" && !self.style.is_code {
+            let touches_link = last_was_link && child.tag() == "a" && !self.style.is_code;
+            if touches_link || is_spread && (child.is_element() || child.previous_element().is_some()) {
                 self.inline.gap(Gap::Space);
             }
             last_was_link = child.tag() == "a" && child.end() > child.index() + 1;

@@ -3,6 +3,7 @@
 use super::Writer;
 use super::escape::{Place, block_marker};
 use super::grid::{self, Slot};
+use super::media::icon_label;
 use crate::extract::html::dom::Node;
 
 /// A cell that spans rows is repeated in each, so that every row reads alone, unless it is longer than this.
@@ -53,6 +54,9 @@ impl<'a> Writer<'a, '_> {
         let mut text = String::new();
         self.place = if self.options.preserve_tables { Place::Cell } else { Place::Heading };
         self.children(cell);
+        if let Some(label) = self.inline.is_empty().then(|| icon_label(cell)).flatten() {
+            self.inline.text(&label, &self.style);
+        }
         if !self.is_full() {
             self.inline.take(self.place, &mut text);
         }

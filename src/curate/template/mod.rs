@@ -1,14 +1,19 @@
-//! The site template: paragraphs that extraction let through on most pages, such as a banner or a feedback prompt.
+//! The site template: what extraction let through on many pages, such as a banner, a feedback prompt or a footer.
 //!
-//! Only paragraphs outside lists and quotes can be template. Headings, code, tables and callouts never are.
+//! A paragraph can be template alone. Headings and lists can be only in [`runs`]. Code, tables and callouts never are.
+
+mod runs;
+mod wording;
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::LazyLock;
 
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
+use self::runs::Page;
+use self::wording::{FURNITURE, MAX_PARAGRAPH_BYTES, WARNING};
 use super::duplicates::{Index, Signature};
 use crate::base::pattern;
 use crate::markdown::{Block, Kind, Layout, ends_sentence, word_count};
@@ -17,20 +22,12 @@ use crate::markdown::{Block, Kind, Layout, ends_sentence, word_count};
 pub(crate) const SAMPLE_PAGES: usize = 40;
 /// On fewer pages than this, repetition may be chance.
 const MIN_PAGES: usize = 4;
-/// Longer than a legal notice. A longer paragraph is shared content.
-const MAX_PARAGRAPH_BYTES: usize = 700;
+/// A run of several blocks does not recur by chance, so it need be only on one page in this many. A site's posts,
+/// for one, may have a footer that its other pages lack.
+const RUN_RARITY: usize = 5;
 /// A line this short that is no sentence and no link, such as "Table of Contents", titles what follows it.
 const MAX_LABEL_WORDS: usize = 4;
 
-static WARNING: LazyLock<Regex> = LazyLock::new(|| {
-    let english = "warning|caution|danger|important|note|attention|deprecated|experimental|unsafe|safety|never|do not";
-    let others = "warnung|achtung|hinweis|avertissement|advertencia|atención|aviso|внимание";
-    pattern(&format!(r"(?i)^\P{{L}}*(?:(?:{english}|{others})(?:\P{{L}}|$)|警告|注意|주의|경고)|^⚠"))
-});
-/// What furniture says wherever on the page it is.
-static FURNITURE: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?i-u)was this \w+ (?:helpful|useful)|edit this page|our newsletter|uses? cookies|all rights reserved")
-});
 static YEAR: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?-u)\b(?:19|20)\d\d\b"));
 static DATE_PART: LazyLock<Regex> = LazyLock::new(|| {
     pattern(r"(?-u)\d+|\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec|Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*")
@@ -38,8 +35,11 @@ static DATE_PART: LazyLock<Regex> = LazyLock::new(|| {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Template {
-    /// The plain text of each paragraph, on one line, sorted.
+    /// The plain text of each block, on one line, sorted.
     blocks: Vec<String>,
+    /// Those of them that are template only within a run.
+    #[serde(default)]
+    only_in_runs: BTreeSet<String>,
 }
 
 impl Template {
@@ -51,23 +51,37 @@ impl Template {
         for (id, markdown) in (0..).zip(pages) {
             let layout = Layout::of(markdown);
             if !layout.blocks.is_empty() && index.place(id, markdown, &Signature::of(&layout.text)).is_none() {
-                layouts.push(layout);
+                layouts.push((layout, markdown));
             }
         }
         let most = (layouts.len() / 2 + 1).max(MIN_PAGES);
         let mut pages_with: HashMap<&str, usize> = HashMap::new();
-        for layout in &layouts {
+        for (layout, _) in &layouts {
             for text in layout.blocks.iter().map(|block| &layout.text[block.text.clone()]).collect::<HashSet<_>>() {
                 *pages_with.entry(text).or_default() += 1;
             }
         }
         let mut votes: BTreeMap<&str, usize> = BTreeMap::new();
-        for layout in &layouts {
+        for (layout, _) in &layouts {
             for text in furniture(layout, |text| pages_with[text] >= most) {
                 *votes.entry(text).or_default() += 1;
             }
         }
-        Self { blocks: votes.into_iter().filter(|&(_, votes)| votes >= most).map(|(text, _)| one_line(text)).collect() }
+        let alone: BTreeSet<_> =
+            votes.into_iter().filter(|&(_, votes)| votes >= most).map(|(text, _)| one_line(text)).collect();
+
+        let many = layouts.len().div_ceil(RUN_RARITY).max(MIN_PAGES);
+        let mut votes: BTreeMap<String, usize> = BTreeMap::new();
+        for (layout, markdown) in &layouts {
+            let page = Page { layout, markdown };
+            let run = page.runs(|index| pages_with[page.text(index)] >= many);
+            for text in run.into_iter().map(|index| one_line(page.text(index))).collect::<HashSet<_>>() {
+                *votes.entry(text).or_default() += 1;
+            }
+        }
+        let in_runs = votes.into_iter().filter(|(text, votes)| *votes >= many && !alone.contains(text));
+        let only_in_runs: BTreeSet<_> = in_runs.map(|(text, _)| text).collect();
+        Self { blocks: alone.union(&only_in_runs).cloned().collect(), only_in_runs }
     }
 
     pub fn blocks(&self) -> &[String] {
@@ -79,21 +93,45 @@ impl Template {
         if self.blocks.is_empty() {
             return Cow::Borrowed(markdown);
         }
-        let known: HashSet<_> = self.blocks.iter().map(|text| undated(text)).collect();
+        let known: HashMap<_, _> =
+            self.blocks.iter().map(|text| (undated(text), !self.only_in_runs.contains(text))).collect();
         let layout = Layout::of(markdown);
-        let is_template = |block: &&Block| {
-            is_paragraph(block) && known.contains(&undated(&one_line(&layout.text[block.text.clone()])))
+        let page = Page { layout: &layout, markdown };
+        // For each block of the template, whether it is so when it stands alone.
+        let look_up = |index: usize| {
+            let text = Some(page.text(index)).filter(|text| text.len() <= MAX_PARAGRAPH_BYTES)?;
+            known.get(&undated(&one_line(text))).copied()
         };
-        let doomed: Vec<_> = layout.blocks.iter().filter(is_template).collect();
+        let found: Vec<_> = (0..layout.blocks.len()).map(look_up).collect();
+        let mut doomed =
+            if self.only_in_runs.is_empty() { Vec::new() } else { page.runs(|index| found[index].is_some()) };
+        doomed.extend(
+            (0..found.len()).filter(|&index| found[index] == Some(true) && is_paragraph(&layout.blocks[index])),
+        );
+        doomed.sort_unstable();
+        doomed.dedup();
         if doomed.is_empty() || doomed.len() == layout.blocks.len() {
             return Cow::Borrowed(markdown);
         }
         let (mut kept, mut copied) = (String::with_capacity(markdown.len()), 0);
-        for block in doomed {
-            kept.push_str(markdown[copied..block.source.start].trim_end_matches(' '));
-            copied = block.source.end;
+        for (place, &index) in doomed.iter().enumerate() {
+            let source = &layout.blocks[index].source;
+            // The marker of a list item goes with its text, and the pictures between two blocks of a run with those.
+            let line_start = markdown[..source.start].rfind('\n').map_or(0, |end| end + 1).max(copied);
+            if place == 0
+                || doomed[place - 1] + 1 < index
+                || found[index] == Some(true) && found[index - 1] == Some(true)
+            {
+                kept.push_str(&markdown[copied..line_start]);
+            }
+            // In a tight list, a block's source ends before the markup that closes with its text.
+            let end = source.end.max(copied);
+            let rest_of_line = markdown[end..].find('\n').unwrap_or(markdown.len() - end);
+            copied = if markdown[..end].ends_with('\n') { end } else { end + rest_of_line };
             if kept.is_empty() || kept.ends_with("\n\n") {
                 copied = markdown.len() - markdown[copied..].trim_start_matches(['\r', '\n']).len();
+            } else if !markdown[..copied].ends_with('\n') && markdown[copied..].starts_with('\n') {
+                copied += 1;
             }
         }
         kept.push_str(&markdown[copied..]);
@@ -207,6 +245,31 @@ mod tests {
             format!("# Type\n\n{own}\n\n## show{page}\n\nFormats the value.\n\n## into\n\nConverts it to another.")
         };
         assert_eq!(Template::learn(&site(8, entries)), Template::default());
+    }
+
+    #[test]
+    fn a_footer_with_headings_and_lists_goes_though_few_pages_have_it() {
+        let footer = "## Opening hours\n\n- Monday to Friday\n- Nine to five\n\n![logo](l.png)\n\n## Pages\n\n\
+                      - [Home](/)\n- [Shop](/shop)\n\n© 2024 Acme";
+        let body = |page| format!("# P{page}\n\n{}\n\n> **Warning:** hot.\n\n```\nmake\n```", own_text(page));
+        let pages = site(20, |page, _| if page < 5 { format!("{}\n\n{footer}", body(page)) } else { body(page) });
+        let template = Template::learn(&pages);
+        assert_eq!(template.strip(&pages[0]), body(0));
+        let next = format!("{}\n\n[Next post](/next)", body(1));
+        assert_eq!(template.strip(&format!("{next}\n\n{}", footer.replace("2024", "2025"))), next);
+        let own = format!("# Visit\n\n## Opening hours\n\n- Monday to Friday\n- Nine to five\n\n{}", own_text(9));
+        assert_eq!(template.strip(&own), own);
+    }
+
+    #[test]
+    fn a_menu_amid_the_text_goes_and_recurring_steps_stay() {
+        let menu = "## Topics\n\n- [Ants](/a)\n- [Bees](/b)\n- [Moths](/m)\n- [Wasps](/w)\n\n";
+        let pages = site(8, |page, own| {
+            format!(
+                "# P{page}\n\n{own}\n\n{menu}## Step {page}\n\nTo finish part {page}:\n\n- Save\n- Close\n- Restart"
+            )
+        });
+        assert_eq!(Template::learn(&pages).strip(&pages[2]), pages[2].replace(menu, ""));
     }
 
     #[test]

@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::dom::{Node, is_blank};
-use super::links::Resolver;
+use super::byline::Byline;
+use super::{authors, linked_data, written_date};
 use crate::base::dates::to_iso;
+use crate::extract::html::dom::{Node, is_blank};
+use crate::extract::html::links::Resolver;
 use crate::record::Metadata;
 
 /// Longer than any real title or description. The title is repeated in every chunk.
@@ -15,7 +17,26 @@ pub const MAX_FIELD_BYTES: usize = 1000;
 const PROMPT_REFRESH_SECONDS: f32 = 5.0;
 /// Each may cost a search through the JSON-LD.
 const MAX_AUTHORS: usize = 10;
-const TITLE_SEPARATORS: [&str; 10] = [" | ", " — ", " – ", " - ", " · ", " :: ", " » ", " • ", " ‹ ", "｜"];
+
+/// The names under which a field is stated, surest first.
+const AUTHOR: [&str; 7] = [
+    "author",
+    "article:author",
+    "dc.creator",
+    "dcterms.creator",
+    "citation_author",
+    "parsely-author",
+    "sailthru.author",
+];
+const PUBLISHED: [&str; 5] =
+    ["article:published_time", "datepublished", "dc.date.issued", "dcterms.created", "dc.date"];
+#[rustfmt::skip]
+const LOOSELY_PUBLISHED: [&str; 10] = [
+    "citation_publication_date", "citation_date", "og:article:published_time",
+    "dcterms.issued", "dcterms.date", "dc.date.created", "parsely-pub-date", "sailthru.date",
+    "datecreated", "date",
+];
+const MODIFIED: [&str; 4] = ["article:modified_time", "og:updated_time", "datemodified", "dcterms.modified"];
 
 /// The statements of a page, each under its lower-case name. The first of a name counts.
 #[derive(Default)]
@@ -68,14 +89,7 @@ impl<'a> Head<'a> {
         if let Some(source) = script.attr("src").map(str::to_ascii_lowercase) {
             self.typesets_math |= source.contains("mathjax") || source.contains("katex");
         } else if script.attr("type").is_some_and(|kind| kind.trim().eq_ignore_ascii_case("application/ld+json")) {
-            let mut values: Vec<Value> = script.texts().filter_map(|json| serde_json::from_str(json).ok()).collect();
-            while let Some(mut value) = values.pop() {
-                values.extend(value.get_mut("@graph").map(Value::take));
-                match value {
-                    Value::Array(items) => values.extend(items.into_iter().rev()),
-                    thing => self.linked_data.push(thing),
-                }
-            }
+            self.linked_data.extend(script.texts().flat_map(linked_data::things));
         }
     }
 
@@ -85,7 +99,12 @@ impl<'a> Head<'a> {
 
     /// Values of things that describe the page, rather than its site or publisher.
     fn linked(&self, key: &str) -> impl Iterator<Item = &Value> {
-        let is_page = |thing: &&Value| !matches!(thing["@type"].as_str(), Some("WebSite" | "Organization" | "Person"));
+        let is_page = |thing: &&Value| {
+            !matches!(
+                thing["@type"].as_str(),
+                Some("WebSite" | "Organization" | "Person" | "ImageObject" | "Comment" | "Review")
+            )
+        };
         self.linked_data.iter().filter(is_page).filter_map(move |thing| thing.get(key))
     }
 
@@ -102,51 +121,60 @@ impl<'a> Head<'a> {
         !self.linked_data.is_empty() || self.fields(&["og:title", "og:type", "twitter:card"]).next().is_some()
     }
 
-    /// The schema.org types of the things that the JSON-LD describes.
+    /// The schema.org types of the things that the JSON-LD describes, and the Open Graph type.
     pub fn types(&self) -> impl Iterator<Item = &str> {
         let types = self.linked_data.iter().map(|thing| &thing["@type"]);
-        types
+        let types = types
             .flat_map(|kind| kind.as_array().map_or(std::slice::from_ref(kind), Vec::as_slice))
-            .filter_map(Value::as_str)
+            .filter_map(Value::as_str);
+        types.chain(self.fields.get("og:type").copied())
+    }
+
+    /// The text of the `title` element.
+    pub fn title_element(&self) -> &str {
+        self.title.as_deref().unwrap_or_default()
     }
 
     pub fn title(&self) -> Option<String> {
         let stated = self.fields(&["og:title", "twitter:title"]).chain(self.linked_text("headline"));
-        self.title.as_deref().into_iter().chain(stated).find_map(tidy)
+        self.title.as_deref().and_then(tidy).or_else(|| stated.into_iter().find_map(plain))
     }
 
-    /// `title` without the site's name, which is the part that the page's `heading` does not repeat.
-    pub fn short_title(&self, title: &str, heading: Option<&str>) -> String {
-        let places = |separator: &'static str| title.match_indices(separator).map(|(at, found)| (at, at + found.len()));
-        let cuts: Vec<_> = TITLE_SEPARATORS.into_iter().flat_map(places).collect();
-        let halves = || cuts.iter().map(|&(end, start)| (title[..end].trim(), title[start..].trim()));
-        let other_half = |name: &str| {
-            halves().find_map(|(left, right)| same(right, name).then_some(left).or(same(left, name).then_some(right)))
-        };
-        let is_heading = |text: &&str| heading.is_some_and(|heading| same(text, heading));
-        let short = (self.fields(&["og:site_name", "application-name"]).find_map(other_half))
-            .or_else(|| Some(title).filter(is_heading))
-            .or_else(|| halves().map(|(left, _)| left).find(is_heading))
-            .or_else(|| halves().map(|(_, right)| right).find(is_heading).filter(|right| right.len() * 2 > title.len()))
-            .or_else(|| halves().next().map(|(left, _)| left));
-        short.filter(|short| !short.is_empty()).unwrap_or(title).to_owned()
+    /// What the page calls its site.
+    pub fn site_names(&self) -> Vec<&str> {
+        let sites = self.linked_data.iter().filter(|thing| thing["@type"] == "WebSite");
+        self.fields(&["og:site_name", "application-name"])
+            .chain(sites.filter_map(|site| site["name"].as_str()))
+            .collect()
     }
 
-    pub fn metadata(&self) -> Metadata {
+    /// What the head states, with its gaps filled from the `byline`.
+    pub fn metadata(&self, byline: impl FnOnce() -> Byline) -> Metadata {
         let description = self.fields(&["description", "og:description", "twitter:description", "dc.description"]);
-        let author = self.fields(&["author", "article:author", "dc.creator", "citation_author"]);
-        let published = ["article:published_time", "datepublished", "dc.date.issued", "dcterms.created", "dc.date"];
-        let modified = ["article:modified_time", "og:updated_time", "datemodified", "dcterms.modified"];
         let date = |names: &[&str], key: &str, loose: &[&str]| {
-            self.fields(names).chain(self.linked_text(key)).chain(self.fields(loose)).find_map(to_iso)
+            let mut stated = self.fields(names).chain(self.linked_text(key)).chain(self.fields(loose));
+            stated.find_map(|text| to_iso(text).or_else(|| written_date::find(text)))
         };
+        let published = date(&PUBLISHED, "datePublished", &LOOSELY_PUBLISHED).or_else(|| {
+            // Each vendor of analytics has a name of its own for it.
+            let named = self.fields.iter().filter(|(name, _)| name.contains("publish") || name.contains("pubdate"));
+            named.filter_map(|(_, value)| to_iso(value)).filter(|date| date.len() >= 10).min()
+        });
+        let stated = self.fields(&AUTHOR).filter(|name| !name.starts_with("http")).filter_map(plain);
+        let linked = self.linked("author").take(MAX_AUTHORS).filter_map(|author| self.names(author));
+        let credits: Vec<_> = stated.chain(linked).collect();
+        // Many sites name themselves as the author of every page, and the writer only in the byline.
+        let site_names = self.site_names();
+        let writer = credits.iter().find(|name| !site_names.iter().any(|site| site.eq_ignore_ascii_case(name)));
+        let byline = if published.is_none() || writer.is_none() { byline() } else { Byline::default() };
+        let writer =
+            writer.map(|name| authors::after_lead(name).filter(|rest| rest.contains(' ')).unwrap_or(name).to_owned());
         let languages = self.fields(&["content-language", "dc.language", "og:locale"]);
         Metadata {
-            description: description.chain(self.linked_text("description")).find_map(tidy),
-            author: (author.filter(|name| !name.starts_with("http")).find_map(tidy))
-                .or_else(|| self.linked("author").take(MAX_AUTHORS).find_map(|author| self.names(author))),
-            published_date: date(&published, "datePublished", &["citation_publication_date", "pubdate", "date"]),
-            last_modified: date(&modified, "dateModified", &["last-modified", "revised"]),
+            description: description.chain(self.linked_text("description")).find_map(plain),
+            author: writer.or(byline.author).or_else(|| credits.first().cloned()),
+            published_date: published.or(byline.published),
+            last_modified: date(&MODIFIED, "dateModified", &["last-modified", "revised"]).or(byline.modified),
             language: self.language.into_iter().chain(languages).chain(self.linked_text("inLanguage")).find_map(bcp47),
             content_type: "text/html".to_owned(),
             ..Metadata::default()
@@ -157,7 +185,12 @@ impl<'a> Head<'a> {
     fn names(&self, authors: &Value) -> Option<String> {
         let name = |author: &Value| {
             let referred = || self.linked_data.iter().find(|thing| thing.get("@id") == Some(&author["@id"]));
-            author.as_str().or_else(|| author["name"].as_str()).or_else(|| referred()?["name"].as_str()).and_then(tidy)
+            author
+                .as_str()
+                .or_else(|| author["name"].as_str())
+                .or_else(|| referred()?["name"].as_str())
+                .filter(|name| !name.starts_with("http"))
+                .and_then(plain)
         };
         let authors = authors.as_array().map_or(std::slice::from_ref(authors), Vec::as_slice);
         tidy(&authors.iter().take(MAX_AUTHORS).filter_map(name).collect::<Vec<_>>().join(", "))
@@ -184,11 +217,9 @@ fn has_token(list: Option<&str>, token: &str) -> bool {
     list.is_some_and(|list| list.split([' ', ',', ';']).any(|item| item.eq_ignore_ascii_case(token)))
 }
 
-fn same(one: &str, other: &str) -> bool {
-    fn letters(text: &str) -> impl Iterator<Item = char> {
-        text.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase)
-    }
-    letters(one).eq(letters(other))
+/// A value from an attribute or from JSON-LD, which may have been escaped once too often.
+fn plain(text: &str) -> Option<String> {
+    tidy(&linked_data::plain(&text[..text.floor_char_boundary(4 * MAX_FIELD_BYTES)]))
 }
 
 fn tidy(text: &str) -> Option<String> {
