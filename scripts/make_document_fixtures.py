@@ -116,7 +116,11 @@ def old_workbook() -> None:
     sheet.write_merge(1, 2, 0, 0, "Coast")
     for row, stock in [(1, 40), (2, 7.5)]:
         sheet.write(row, 1, datetime.date(2024, 3, 4 + row), xlwt.easyxf(num_format_str="D-MMM-YY"))
-        sheet.write(row, 2, stock)
+        sheet.write(row, 2, stock, xlwt.easyxf(num_format_str='0.0 "kg"'))
+        sheet.write(row, 3, 1771)
+    sheet.col(3).hidden = True
+    sheet.write(3, 0, "Withdrawn")
+    sheet.row(3).hidden = True
     hidden = book.add_sheet("Costs")
     hidden.write(0, 0, "Secret")
     hidden.visibility = 1

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use pulldown_cmark::{CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{BrokenLink, CowStr, Event, LinkType, Options, Parser, Tag, TagEnd};
 use regex::Regex;
 use url::Url;
 
@@ -39,7 +39,20 @@ pub fn read(
     check_marks(body)?;
     let body = &dialects::restate(body, is_mdx)?;
     check_marks(body)?;
-    let parser = Parser::new_ext(body, Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES);
+    // Docs generators define references for all their files at once. Such a link keeps its text, and `a[i][j]` is none.
+    let undefined = |link: BrokenLink| {
+        let is_index = body[..link.span.start].ends_with(|c: char| c.is_alphanumeric() || "])_".contains(c));
+        let is_link = link.link_type == LinkType::Reference
+            && !is_index
+            && link.reference.len() > 2
+            && link.reference.starts_with(char::is_alphabetic);
+        is_link.then(|| ("about:blank".into(), "".into()))
+    };
+    let parser = Parser::new_with_broken_link_callback(
+        body,
+        Options::ENABLE_TABLES | Options::ENABLE_FOOTNOTES,
+        Some(undefined),
+    );
     let mut reader = Reader {
         body,
         url,

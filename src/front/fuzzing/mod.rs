@@ -45,8 +45,9 @@ pub fn structured(bytes: &[u8]) {
     read_file(bytes, "a.ipynb");
 }
 
-/// XML, as every part of a DOCX, PPTX, XLSX, ODT, ODS and EPUB file.
+/// An XLS file, or XML as every part of a DOCX, PPTX, XLSX, ODT, ODS and EPUB file.
 pub fn office(xml: &[u8]) {
+    read_file(xml, "a.xls");
     for folder in ["word", "ppt", "xl"] {
         read(&containers::office(folder, xml), "", Mode::Auto);
     }

@@ -64,3 +64,18 @@ fn a_notebook_gives_its_text_its_code_and_what_that_printed() {
     let expected = ["# Stock", "```r\nprint(stock)\n```", "```text\n40 seals\n```", &table(&["Part,Stock", "Seal,40"])];
     assert_eq!((page.title.as_str(), page.markdown), ("Stock", expected.join("\n\n")));
 }
+
+#[test]
+fn a_reference_that_is_defined_elsewhere_leaves_its_text() {
+    assert_eq!(
+        markdown("a.md", "Set [`post_dir`][config.post_dir], not a[i][j] or [1][2]."),
+        "Set `post_dir`, not a[i][j] or [1][2]."
+    );
+}
+
+#[test]
+fn cross_references_of_antora_start_at_the_pages_of_a_module() {
+    let found =
+        markdown("modules/cli/pages/deep/a.adoc", "xref:b.adoc[B] xref:api:c.adoc#d[C] xref:other:api:e.adoc[E]");
+    assert_eq!(found, format!("[B]({FOLDER}/modules/cli/pages/b.adoc) [C]({FOLDER}/modules/api/pages/c.adoc#d) E"));
+}

@@ -49,6 +49,12 @@ fn labels_stand_above_the_table_and_a_header_of_two_rows_is_one() {
 }
 
 #[test]
+fn a_sparse_row_above_a_full_one_is_not_the_header() {
+    let found = sheet(&["Owner,Ann", "Item,Price,Bin", "Nut,3,7"], "");
+    assert_eq!(found, format!("Owner, Ann\n\n{}", table(&["Item,Price,Bin", "Nut,3,7"])));
+}
+
+#[test]
 fn a_cell_keeps_its_link() {
     let found = sheet(&["Item,Maker", "Nut,Acme"], "<hyperlink ref='B2' r:id='web'/>");
     assert_eq!(found, table(&["Item,Maker", "Nut,[Acme](https://example.org/)"]));
@@ -68,7 +74,7 @@ fn entries_may_come_in_any_order_and_letter_case() {
 
 #[test]
 fn an_old_workbook_reads_like_a_new_one() {
-    let expected = table(&["Region,Checked,Stock", "Coast,2024-03-05,40", "Coast,2024-03-06,7.5"]);
+    let expected = table(&["Region,Checked,Stock", "Coast,2024-03-05,40 kg", "Coast,2024-03-06,7.5 kg"]);
     assert_eq!(markdown("a.xls", fixture("stock.xls")), format!("## Stock\n\n{expected}"));
     assert_eq!(markdown("export.xls", "a\tb\n1\t2"), table(&["a,b", "1,2"]));
 }
@@ -96,7 +102,7 @@ fn a_binary_workbook_gives_its_cells() {
     .concat();
     let cells = [
         record(6, &[vec![0; 8], wide("Seal")].concat()),
-        record(5, &[&[1, 0, 0, 0, 0, 0, 0, 0], &7.5f64.to_le_bytes()[..]].concat()),
+        record(5, &[&[1, 0, 0, 0, 1, 0, 0, 0], &7.5f64.to_le_bytes()[..]].concat()),
     ];
     let sheet = [
         record(148, &[0; 16]),
@@ -111,10 +117,20 @@ fn a_binary_workbook_gives_its_cells() {
         ("_rels/.rels", b"<Relationship Type='/officeDocument' Target='xl/workbook.bin'/>"),
         (
             "xl/_rels/workbook.bin.rels",
-            b"<Relationships><Relationship Id='a' Type='/worksheet' Target='worksheets/sheet1.bin'/></Relationships>",
+            b"<Relationships><Relationship Id='a' Type='/worksheet' Target='worksheets/sheet1.bin'/>\
+            <Relationship Id='b' Type='/styles' Target='styles.bin'/></Relationships>",
         ),
         ("xl/workbook.bin", &book),
+        (
+            "xl/styles.bin",
+            &[
+                record(617, &[2, 0, 0, 0]),
+                record(47, &[0; 16]),
+                record(47, &[0, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]),
+            ]
+            .concat(),
+        ),
         ("xl/worksheets/sheet1.bin", &sheet),
     ]);
-    assert_eq!(markdown("a.xlsb", file), format!("## Stock\n\n{}", table(&["Seal,7.5"])));
+    assert_eq!(markdown("a.xlsb", file), format!("## Stock\n\n{}", table(&["Seal,750%"])));
 }

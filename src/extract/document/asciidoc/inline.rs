@@ -149,15 +149,23 @@ impl Reader {
         }
     }
 
-    /// Antora's ids of other modules, and paths from a module's root, cannot be resolved from one file.
+    /// A page of another of Antora's components cannot be resolved from one file.
     fn cross_reference(&self, target: &str) -> Option<String> {
         let (file, fragment) =
             target.split_once('#').unwrap_or(if target.ends_with(".adoc") { (target, "") } else { ("", target) });
         match file {
             "" if fragment.contains(' ') => Some(format!("#{}", self.attributes.id(fragment))),
             "" => Some(format!("#{fragment}")),
-            _ if file.contains([':', '{', '$']) => None,
-            _ => Some(format!("{}.adoc#{fragment}", file.trim_end_matches(".adoc")).trim_end_matches('#').to_owned()),
+            _ if file.contains(['{', '$', '@']) => None,
+            _ => {
+                let path = match (&self.module, file.split_once(':')) {
+                    (Some(own), Some((other, page))) if !page.contains(':') => format!("{own}/../{other}/pages/{page}"),
+                    (_, Some(_)) => return None,
+                    (Some(own), None) if !file.starts_with('.') => format!("{own}/pages/{file}"),
+                    _ => file.to_owned(),
+                };
+                Some(format!("{}.adoc#{fragment}", path.trim_end_matches(".adoc")).trim_end_matches('#').to_owned())
+            }
         }
     }
 

@@ -30,7 +30,10 @@ const ADMONITIONS: [&str; 5] = ["NOTE", "TIP", "IMPORTANT", "WARNING", "CAUTION"
 pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result<Extracted, ExtractError> {
     check_marks(source)?;
     let source = clean_lines(source);
-    let mut reader = Reader::default();
+    let pages = url
+        .and_then(|url| url.as_str().rsplit_once("/pages/"))
+        .filter(|(module, _)| module.rsplit('/').nth(1) == Some("modules"));
+    let mut reader = Reader { module: pages.map(|(module, _)| module.to_owned()), ..Reader::default() };
     let lines = reader.attributes.preprocess(&source);
     reader.blocks(&lines);
     let Reader { html, attributes, .. } = reader;
@@ -44,6 +47,8 @@ pub fn read(source: &str, url: Option<&Url>, options: &ExtractOptions) -> Result
 struct Reader {
     html: Html,
     attributes: Attributes,
+    /// The URL of the Antora module that the file is a page of.
+    module: Option<String>,
     depth: usize,
 }
 

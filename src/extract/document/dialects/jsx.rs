@@ -1,7 +1,7 @@
 //! Just enough of JavaScript and JSX to tell where a statement or a tag ends.
 
-/// A tag that is not closed within this many bytes is text.
-const MAX_TAG_BYTES: usize = 16 * 1024;
+/// A tag or comment that is not closed within this many bytes is text.
+pub const MAX_TAG_BYTES: usize = 16 * 1024;
 
 pub struct Tag<'a> {
     pub name: &'a str,

@@ -154,7 +154,8 @@ impl Restater {
             return Some(jsx::after_statement(source));
         }
         if self.is_mdx && line.starts_with("{/*") {
-            return Some(source.split_once("*/}").map_or("", |(_, rest)| rest));
+            let end = source[..source.floor_char_boundary(jsx::MAX_TAG_BYTES)].find("*/}")?;
+            return Some(&source[end + "*/}".len()..]);
         }
         let (tag, rest) = Tag::parse(source)?;
         let is_open = |name: &str| self.open.iter().rposition(|it| matches!(&it.end, End::Tag(open) if open == name));

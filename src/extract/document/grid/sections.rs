@@ -123,6 +123,15 @@ impl Grid {
         }
         let found = found.filter(|&at| self.is_header(near[at]) && at + 1 < near.len());
         let mut header = first_wide + found.unwrap_or(0);
+        // A fuller row of names, with figures right below it, is the better header.
+        if let [upper, lower, data, ..] = rows[header..]
+            && upper.len() < lower.len()
+            && upper[0].column == lower[0].column
+            && self.is_header(lower)
+            && !self.is_header(data)
+        {
+            header += 1;
+        }
         if rows.get(header + 2).is_some() && self.is_grouping(rows[header], rows[header + 1]) {
             header += 1;
         }

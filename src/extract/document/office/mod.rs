@@ -1,5 +1,6 @@
 //! The files of Office and OpenDocument, and EPUB: which of them a container holds, and the properties that they share.
 
+mod binary_records;
 mod binary_workbook;
 mod cell_format;
 mod docx;
@@ -52,7 +53,7 @@ pub fn read(bytes: &[u8], name: &str, url: Option<&Url>, options: &ExtractOption
     let (mut page, media_type) = match program(main) {
         _ if main.ends_with(".bin") => {
             package.admit(&[".bin", ".rels", ".xml"])?;
-            binary_workbook::read_xlsb(bytes, &mut book).map(|()| (book.finish(), XLSB))?
+            binary_workbook::read_xlsb(bytes, main, &mut book).map(|()| (book.finish(), XLSB))?
         }
         Some("word") => (docx::read(&mut package, main)?.convert(url, options)?, DOCX),
         Some("ppt") => (pptx::read(&mut package, main)?.convert(url, options)?, PPTX),

@@ -107,7 +107,8 @@ impl<'a> Package<'a> {
         Ok(self.inflate(name)?.map(text))
     }
 
-    fn inflate(&mut self, name: &str) -> Result<Option<Vec<u8>>, ExtractError> {
+    /// The bytes of a part, if it is there.
+    pub fn inflate(&mut self, name: &str) -> Result<Option<Vec<u8>>, ExtractError> {
         let too_large =
             || ExtractError::TooLarge(format!("the file inflates to over {} MB; split it", MAX_INFLATED_BYTES >> 20));
         self.allowance = self.allowance.checked_sub(PART_COST).ok_or_else(too_large)?;

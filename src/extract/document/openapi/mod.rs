@@ -114,6 +114,9 @@ impl<'a> Writer<'a> {
 
     /// A request's body or a response.
     fn message(&mut self, label: &str, message: &'a Value) {
+        if self.check_size().is_err() {
+            return;
+        }
         let message = self.schemas.resolved(message);
         let required = if message["required"] == true { " (required)" } else { "" };
         self.prose(&format!("**{label}**{required}: {}", text(&message["description"])));

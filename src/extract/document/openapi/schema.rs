@@ -100,7 +100,10 @@ impl<'a> Schemas<'a> {
         }
         let flags = [("deprecated", "Deprecated."), ("readOnly", "Read-only."), ("nullable", "May be null.")];
         remarks.extend(flags.iter().filter(|(key, _)| own[key] == true).map(|(_, remark)| (*remark).to_owned()));
-        remarks.join(" ")
+        let remarks = remarks.join(" ");
+        // One long list of choices can be named by any number of fields.
+        self.steps.set(self.steps.get() + remarks.len() / 4);
+        remarks
     }
 
     pub fn fields(&self, schema: &'a Value) -> Vec<Field<'a>> {

@@ -44,7 +44,9 @@ pub fn table(
     }
     budget.spend(rows.iter().map(|row| row.line.words.len() * 4 + filler.page.horizontals.len() / 8).sum())?;
     let columns = columns(&rows);
-    let split = rows.iter().filter(|row| row.pieces.len() > 1);
+    // The tall brackets and signs of a formula also stand in a row above its text.
+    let is_worded = |row: &Row| row.line.text.contains(char::is_alphanumeric);
+    let split = rows.iter().filter(|row| row.pieces.len() > 1 && is_worded(row));
     let is_clean = |row: &&Row| row.pieces.iter().all(|words| overlapped(&columns, &span(words)).len() == 1);
     let (clean, split) = (split.clone().filter(is_clean).count(), split.count());
     if !(2..=MAX_COLUMNS).contains(&columns.len()) || clean < if columns.len() > 2 { 2 } else { 3 } || clean * 3 < split

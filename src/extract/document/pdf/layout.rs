@@ -75,7 +75,7 @@ impl Reader<'_> {
     /// Where texts stand side by side within a block, as in a formula or a diagram, their drawing order is the best
     /// sign of how they are read.
     fn add_text(&mut self, groups: &[&[Line]]) {
-        for block in groups.chunk_by(|a, b| b[0].baseline - a[0].baseline < MAX_LEADING * a[0].size) {
+        for block in groups.chunk_by(|a, b| b[0].baseline - a[0].baseline < MAX_LEADING * a[0].size.max(b[0].size)) {
             let is_apart =
                 |pair: &[Line]| pair[0].order != pair[1].order && pair[1].left() - pair[0].right() > pair[0].size;
             let is_overlapped = |pair: &[&[Line]]| pair[1][0].baseline - pair[0][0].baseline < 0.8 * pair[0][0].size;
