@@ -26,6 +26,7 @@ pub async fn page_from_start(loader: &Loader, control: &Control) -> Result<Page,
     let loaded = control.stop.run_until_cancelled(follow).await;
     loader.source.close().await;
     let (url, (info, document)) = loaded.unwrap_or_else(|| Err(Failure::new(IssueType::TimeLimit, "interrupted")))?;
+    info.unread.iter().for_each(|unread| control.notice(unread.message.clone()));
     assemble(loader, url, info, document).await
 }
 

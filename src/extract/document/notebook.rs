@@ -20,7 +20,8 @@ pub fn to_markdown(source: &str) -> Result<String, ExtractError> {
         let source = text(cell.get("source").unwrap_or(&cell["input"]));
         let mut blocks = vec![match cell["cell_type"].as_str() {
             _ if source.trim().is_empty() => String::new(),
-            Some("markdown") => source,
+            // An attached image has no URL, so only its description stays.
+            Some("markdown") => source.replace("](attachment:", "](about:"),
             Some("heading") => {
                 format!("{} {source}", "#".repeat(cell["level"].as_u64().unwrap_or(1).clamp(1, 6) as usize))
             }

@@ -26,6 +26,7 @@ fn each_document_is_a_page_or_an_issue_and_lock_files_are_neither() {
         assert_eq!(pages, ["api.yml", "minutes.pdf"]);
         assert_eq!(issues, ["unsupported_content leave.doc", "partly_read minutes.pdf", "unreadable wages.xlsx"]);
     }
+    folder.run(&["extract", "docs/minutes.pdf"]).exits(0).says("not read: 2 (scanned");
     let messages = column(&folder.records("issues"), "message");
     assert!(
         messages.iter().zip(["save it as DOCX", "2 (scanned", "password"]).all(|(it, cause)| it.contains(cause)),

@@ -56,7 +56,7 @@ pub fn read(
     }
     let unread = unread::describe(&pages, &troubles, recognized.failure.as_deref())?;
     let mut page = write(pages, &mut budget)?.convert(url, options)?;
-    page.unread = unread;
+    page.unread = unread.or_else(|| recognized::doubt(recognized));
 
     let properties = pdf.metadata();
     let text = |bytes: &Option<Box<[u8]>>| property_text(&text_string(bytes.as_ref()?));
@@ -84,7 +84,7 @@ pub fn read_image(options: &ExtractOptions, recognized: &Recognized) -> Result<E
         ..Page::default()
     };
     let page = write(recognized.pages.iter().map(page).collect(), &mut Budget::new())?.convert(None, options)?;
-    Ok(Extracted { page_starts: Vec::new(), ..page })
+    Ok(Extracted { page_starts: Vec::new(), unread: recognized::doubt(recognized), ..page })
 }
 
 /// The pages, from 1, whose text only OCR can read.
