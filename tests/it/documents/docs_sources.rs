@@ -79,3 +79,8 @@ fn cross_references_of_antora_start_at_the_pages_of_a_module() {
         markdown("modules/cli/pages/deep/a.adoc", "xref:b.adoc[B] xref:api:c.adoc#d[C] xref:other:api:e.adoc[E]");
     assert_eq!(found, format!("[B]({FOLDER}/modules/cli/pages/b.adoc) [C]({FOLDER}/modules/api/pages/c.adoc#d) E"));
 }
+
+#[test]
+fn a_definition_may_open_with_a_callout() {
+    assert_eq!(markdown("a.md", "Term\n\n:   !!! tip\n\n        Text"), "Term\n\n> **Tip**\n>\n> Text");
+}

@@ -212,7 +212,9 @@ impl Restater {
             self.directive(&found[1], margin, &found[2], title.trim_matches(['"', ']', '}']));
         } else if let Some(definition) = text.strip_prefix(":   ") {
             self.begin(End::Indent, margin, false, "");
-            self.text(definition);
+            if definition.starts_with(':') || !self.opens_box(definition, 0, rest) {
+                self.text(definition);
+            }
         } else if let Some(found) = FENCE.captures(text) {
             let (marks, info) = (&found[2], &found[3]);
             let (name, argument) = info.strip_prefix('{').and_then(|it| it.split_once('}')).unwrap_or_default();
