@@ -18,6 +18,9 @@ pub fn mend(page: &Page<'_>, proposal: &Proposal<'_, '_>, kept: &mut [bool]) {
     for (index, is_kept) in kept.iter_mut().enumerate() {
         *is_kept = *is_kept || is_sure(page, proposal, index);
     }
+    if let Some(first) = page.blocks.iter().position(|block| block.is_proposed && block.owner.tag() == "h1") {
+        kept[first] |= page.blocks[first].linked == 0.0;
+    }
     keep_opening(page, proposal, kept);
     keep_named_sections(page, proposal, kept);
     keep_what_headings_announce(page, proposal, kept);
@@ -25,13 +28,19 @@ pub fn mend(page: &Page<'_>, proposal: &Proposal<'_, '_>, kept: &mut [bool]) {
     keep_headings(page, kept);
 }
 
-/// Whether the rules proposed the block, and it is the title, code, a table of data, a callout or a post of a thread.
-/// In a manual, so is all that the rules proposed.
+/// Whether the rules proposed the block, and it is the title, code, a table of data, a callout, a quote, a caption
+/// or a post of a thread. In a manual, so is all that the rules proposed.
 fn is_sure(page: &Page<'_>, proposal: &Proposal<'_, '_>, index: usize) -> bool {
     let (block, roles) = (&page.blocks[index], page.holder(index).branch_roles);
     let is_plain = roles & SIGNS_OF_FURNITURE & !BUTTON == 0;
     let is_data = || block.owner.tag() == "table" && block.owner.descendants().any(|cell| cell.tag() == "th");
-    let is_in_callout = || [block.owner].into_iter().chain(block.owner.ancestors().take(2)).any(is_callout);
+    let is_set_off = |outer: Node<'_>| {
+        let is_credit = || ["©", "Foto", "Photo", "Bild:", "Image:"].iter().any(|sign| block.opening.contains(sign));
+        is_callout(outer)
+            || outer.tag() == "blockquote"
+            || outer.tag() == "figcaption" && prose(block) > 0.0 && !is_credit()
+    };
+    let is_in_callout = || [block.owner].into_iter().chain(block.owner.ancestors().take(2)).any(is_set_off);
     block.is_proposed
         && (page.signals.title == Some(index)
             || block.is_whole && is_code_block(block.owner)

@@ -2,7 +2,7 @@
 //! stays unless something shows it to be furniture.
 
 use super::chances::Rating;
-use super::places::{COMMENTS, FOOTER, FURNITURE, MAIN, NAV, SIGNS_OF_FURNITURE};
+use super::places::{COMMENTS, FOOTER, FURNITURE, MAIN, NAV, SIGNS_OF_FURNITURE, SUSPECT};
 use super::signals::{link_density, prose};
 use super::{Page, Proposal, shapes};
 
@@ -12,8 +12,8 @@ const TO_ADD: f32 = 0.9;
 const MARKED: f32 = 1.1;
 /// The same for a label, which says less than a sentence.
 const MARKED_LABEL: f32 = 1.25;
-/// What the rules proposed in the core, and nothing marks as furniture, is kept at this share of the bar.
-const UNMARKED: f32 = 0.7;
+/// What the rules proposed, and nothing marks as furniture, is kept at this share of the bar.
+const UNMARKED: f32 = 0.6;
 /// A block or a box with more links than this may be navigation.
 const LINK_DENSITY: f32 = 0.3;
 /// The prose of a short sentence.
@@ -49,15 +49,15 @@ pub fn decide(page: &Page<'_>, proposal: &Proposal<'_, '_>, ratings: &[Rating]) 
     };
     let is_kept = |(index, Rating { chance, has_telling_words }): (usize, &Rating)| {
         let block = &page.blocks[index];
+        // Page builders call every box a widget, so a suspect name is no mark.
         let is_marked = *has_telling_words
-            || page.holder(index).branch_roles & SIGNS_OF_FURNITURE != 0
+            || page.holder(index).branch_roles & SIGNS_OF_FURNITURE & !SUSPECT != 0
             || link_density(block).max(page.signals.box_link_densities[index]) > LINK_DENSITY;
         match (block.is_proposed, is_marked) {
             (false, _) => *chance > TO_ADD * bar && !is_outside_main(index, is_marked),
             (true, _) if is_slight => true,
             (true, true) if prose(block) < LEAST_SENTENCE => *chance > MARKED_LABEL * bar,
             (true, true) => *chance > MARKED * bar,
-            (true, false) if !page.signals.core.contains(&index) => *chance > TO_ADD * bar,
             (true, false) => *chance > UNMARKED * bar,
         }
     };
