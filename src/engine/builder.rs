@@ -1,5 +1,6 @@
 //! Builds the pages that are next in line on the CPU pool, so that making one final is only a matter of writing it.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -14,10 +15,11 @@ use super::sentence_embedder::SentenceEmbedder;
 use crate::base::{Error, Failure, Result};
 use crate::curate::template::Template;
 use crate::record::IssueType;
-use crate::state::{BuiltPage, DocumentInfo, PageInfo, PageLink, State, Visit, blob};
+use crate::state::{BuiltPage, DocumentInfo, PageInfo, PageLink, SentenceVectors, State, Visit, blob};
 
 pub enum Content {
-    New(BuiltPage),
+    /// With the vectors that its semantic chunks were cut by.
+    New(BuiltPage, SentenceVectors),
     /// The state holds it as this page, and it need not be built again.
     Stored(i64, PageInfo),
 }
@@ -118,13 +120,19 @@ impl Builder {
         let extraction = if settled.is_none() { state.document_extraction(&url)? } else { Vec::new() };
         let (links, resolver, template) = (state.document_links(&url)?, self.links.clone(), self.template.clone());
         let sentence_embedder = self.sentence_embedder.clone();
+        let cached = match settled.is_none() && job.chunks_by_meaning() {
+            true => state.sentence_vectors(&key, &job.index.embedder.id)?,
+            false => SentenceVectors::new(),
+        };
         Ok(move || {
             let damaged = |error: Error| Failure::new(IssueType::InternalError, error.to_string());
             let links = resolver.resolve(&url, blob::unpack(&links).map_err(damaged)?);
             let content = settled.unwrap_or_else(|| {
                 let page = blob::unpack(&extraction).map_err(damaged)?;
-                page::build(&job, &template, &sentence_embedder, (&url, &key), page, info.removed_pii, built_from)
-                    .map(Content::New)
+                let used = RefCell::default();
+                let embed = |texts: &[&str]| sentence_embedder.embed(texts, &cached, &mut used.borrow_mut());
+                let built = page::build(&job, &template, &embed, (&url, &key), page, info.removed_pii, built_from)?;
+                Ok(Content::New(built, used.take()))
             });
             Ok(Prepared { packed_links: blob::pack(&links), links, content })
         })

@@ -15,6 +15,8 @@ pub struct Committer<'a> {
     state: &'a State,
     walk: u32,
     limit: usize,
+    /// The id of the model behind any sentence vectors.
+    model: &'a str,
     placed: HashSet<u128>,
     /// Pages of the last run that have not had their turn. Each has a place reserved under the limit.
     reserved: HashSet<u128>,
@@ -23,9 +25,17 @@ pub struct Committer<'a> {
 }
 
 impl<'a> Committer<'a> {
-    pub fn new<'k>(job: &Job, state: &'a State, walk: u32, reserved: impl Iterator<Item = &'k str>) -> Self {
+    pub fn new<'k>(job: &'a Job, state: &'a State, walk: u32, reserved: impl Iterator<Item = &'k str>) -> Self {
         let (limit, duplicates) = (job.scope.max_pages, job.curate.deduplicate.then(Index::default));
-        Self { state, walk, limit, placed: HashSet::new(), reserved: reserved.map(digest).collect(), duplicates }
+        Self {
+            state,
+            walk,
+            limit,
+            model: &job.index.embedder.id,
+            placed: HashSet::new(),
+            reserved: reserved.map(digest).collect(),
+            duplicates,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -67,7 +77,11 @@ impl<'a> Committer<'a> {
     pub fn place(&mut self, entry: &Entry, content: Content, packed_links: &[u8], fetched_at: String) -> Result<bool> {
         let state = self.state;
         let (id, info, signature) = match content {
-            Content::New(body) => (state.save_page(&entry.key, &body)?, body.info, body.signature),
+            Content::New(page, vectors) => {
+                let id = state.save_page(&entry.key, &page)?;
+                state.save_sentence_vectors(id, self.model, &vectors)?;
+                (id, page.info, page.signature)
+            }
             Content::Stored(id, info) => (id, info, state.page_signature(id)?),
         };
         let signed = self.duplicates.as_mut().zip(Signature::from_bytes(&signature));

@@ -96,7 +96,12 @@ impl Frontier {
 
     /// Whether there is still something to learn from this URL.
     pub fn is_open(&self, url: &Url, key: &str) -> bool {
-        self.claims.get(&digest(key)) != Some(&None) && !self.was_tried(url)
+        !self.is_closed(key) && !self.was_tried(url)
+    }
+
+    /// Whether the page with this key has been dealt with, in every spelling.
+    pub fn is_closed(&self, key: &str) -> bool {
+        self.claims.get(&digest(key)) == Some(&None)
     }
 
     pub fn is_claimed(&self, key: &str) -> bool {

@@ -8,7 +8,7 @@ use url::Url;
 use crate::base::identity::digest;
 use crate::extract::Link;
 use crate::record::EdgeType;
-use crate::source::{Item, Scope};
+use crate::source::{Listing, Scope};
 use crate::state::PageLink;
 
 /// The source's scope, together with the keys that its listing gave.
@@ -18,8 +18,12 @@ pub struct LinkResolver {
 }
 
 impl LinkResolver {
-    pub fn new(scope: Arc<dyn Scope>, items: &[Item]) -> Self {
-        let keyed = items.iter().filter_map(|item| item.key.as_ref().map(|key| (item.url.clone(), key.clone())));
+    pub fn new(scope: Arc<dyn Scope>, listing: &Listing) -> Self {
+        let keyed = listing
+            .unconfirmed
+            .iter()
+            .chain(&listing.items)
+            .filter_map(|item| item.key.as_ref().map(|key| (item.url.clone(), key.clone())));
         Self { scope, listed_keys: keyed.collect() }
     }
 

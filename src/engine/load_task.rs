@@ -34,8 +34,18 @@ pub struct Arrival {
     pub url: Url,
     pub visit: Visit,
     pub document: Option<Document>,
-    /// False for an outcome that holds only under this run's settings, and that the source did not give.
-    pub is_stored: bool,
+    pub origin: Origin,
+}
+
+/// What an arrival rests on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// The source sent a body that differs from the stored one.
+    NewBody,
+    /// Any document is the stored one, perhaps extracted again.
+    Stored,
+    /// The stored body reads as this outcome under the run's settings. The source did not give it, so it is not stored.
+    Settings,
 }
 
 impl LoadTask {
@@ -44,15 +54,15 @@ impl LoadTask {
         let (url, generation) = (self.url.clone(), self.generation);
         let info = self.prior.as_ref().and_then(|visit| visit.info.clone());
         AssertUnwindSafe(self.attempt(loader)).catch_unwind().await.unwrap_or_else(|_| {
-            let visit = Visit { generation, outcome: Failure::of_panic().into(), info };
-            Arrival { url, visit, document: None, is_stored: true }
+            let visit = Visit::failed(generation, Failure::of_panic(), info);
+            Arrival { url, visit, document: None, origin: Origin::Stored }
         })
     }
 
     async fn attempt(mut self, loader: &Loader) -> Arrival {
         let mut arrival = match (self.plan, self.prior.clone()) {
             (Plan::Reread { .. }, Some(visit)) => {
-                Arrival { url: self.url.clone(), visit, document: None, is_stored: true }
+                Arrival { url: self.url.clone(), visit, document: None, origin: Origin::Stored }
             }
             (plan, _) => self.load(loader, plan == Plan::Load { may_reuse: true }).await,
         };
@@ -74,34 +84,29 @@ impl LoadTask {
         }
         match reread {
             Ok(Loaded::New(info, document)) => (arrival.visit.info, arrival.document) = (Some(info), Some(document)),
-            Ok(Loaded::Redirect(target)) if is_current => {
-                (arrival.visit.outcome, arrival.is_stored) = (Outcome::Redirect(target), false);
+            Ok(Loaded::Redirect { target, .. }) if is_current => {
+                (arrival.visit.outcome, arrival.origin) = (Outcome::Redirect(target), Origin::Settings);
             }
-            Err(failure) if is_current => (arrival.visit.outcome, arrival.is_stored) = (failure.into(), false),
+            Err(failure) if is_current => (arrival.visit.outcome, arrival.origin) = (failure.into(), Origin::Settings),
             _ => {}
         }
         arrival
     }
 
     async fn load(&self, loader: &Loader, may_reuse: bool) -> Arrival {
-        let chronic = self.prior.as_ref().is_some_and(|visit| match &visit.outcome {
-            Outcome::Failed { failure, chronic } => {
-                failure.kind.hides_page() && (*chronic || visit.generation < self.generation)
-            }
-            _ => false,
-        });
         let stored = self.prior.as_ref().and_then(|visit| visit.info.clone());
-        let (outcome, info, document) = match loader.load(&self.url, stored.as_ref(), may_reuse).await {
-            Ok(Loaded::New(info, document)) => (Outcome::Document, Some(info), Some(document)),
-            Ok(Loaded::Unchanged(info)) => (Outcome::Document, Some(info), None),
-            Ok(Loaded::Redirect(target)) => (Outcome::Redirect(target), stored, None),
-            Err(failure) => (Outcome::Failed { failure, chronic }, stored, None),
+        let (outcome, info, document, is_temporary) = match loader.load(&self.url, stored.as_ref(), may_reuse).await {
+            Ok(Loaded::New(info, document)) => (Outcome::Document, Some(info), Some(document), false),
+            Ok(Loaded::Unchanged(info)) => (Outcome::Document, Some(info), None, false),
+            Ok(Loaded::Redirect { target, is_temporary }) => (Outcome::Redirect(target), stored, None, is_temporary),
+            Err(failure) => (failure.into(), stored, None, false),
         };
+        let origin = if document.is_some() { Origin::NewBody } else { Origin::Stored };
         Arrival {
             url: self.url.clone(),
-            visit: Visit { generation: self.generation, outcome, info },
+            visit: Visit { generation: self.generation, outcome, info, is_temporary },
             document,
-            is_stored: true,
+            origin,
         }
     }
 }

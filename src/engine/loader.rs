@@ -21,7 +21,10 @@ pub enum Loaded {
     New(DocumentInfo, Document),
     /// The stored document still holds, and this describes it now.
     Unchanged(DocumentInfo),
-    Redirect(Url),
+    Redirect {
+        target: Url,
+        is_temporary: bool,
+    },
 }
 
 pub struct Loader {
@@ -44,7 +47,8 @@ impl Loader {
         });
         let body: Arc<Body> = match (self.source.load(url, comparable.map(|info| &info.version)).await?, comparable) {
             (Fetched::Body(body), _) => body.into(),
-            (Fetched::Redirect(target), _) => return self.redirect(url, target),
+            (Fetched::Redirect(target), _) => return self.redirect(url, target, false),
+            (Fetched::TemporaryRedirect(target), _) => return self.redirect(url, target, true),
             (Fetched::Unchanged, Some(info)) => {
                 return Ok(Loaded::Unchanged(DocumentInfo { fetched_at: dates::now(), ..info.clone() }));
             }
@@ -73,9 +77,9 @@ impl Loader {
         info!(%url, "needs rendering");
         let was_rendered = stored.is_some_and(|info| info.renderer == Renderer::Browser);
         match self.source.render(url, &body).await {
-            Ok(Rendered::Redirect(target)) => return self.redirect(url, target),
-            Ok(Rendered::Html(html)) => {
-                let info = DocumentInfo { renderer: Renderer::Browser, ..reading.info };
+            Ok(Rendered::Redirect(target)) => return self.redirect(url, target, false),
+            Ok(Rendered::Html { html, failed_request }) => {
+                let info = DocumentInfo { renderer: Renderer::Browser, failed_request, ..reading.info };
                 reading = self.read(url, body_of(html.into_bytes()), info).await?;
             }
             Err(failure) if rendering == Rendering::Required => return Err(failure),
@@ -96,7 +100,7 @@ impl Loader {
     /// What a reading comes to: a redirect, an obstacle, or a document.
     pub fn conclude(&self, url: &Url, reading: Reading) -> Result<Loaded, Failure> {
         match (reading.redirect, reading.inspection.obstacle) {
-            (Some(target), _) => self.redirect(url, target),
+            (Some(target), _) => self.redirect(url, target, false),
             (None, Some(obstacle)) => Err(obstacle.into()),
             (None, None) => Ok(Loaded::New(reading.info, reading.document)),
         }
@@ -125,7 +129,7 @@ impl Loader {
         }
     }
 
-    fn redirect(&self, from: &Url, target: Url) -> Result<Loaded, Failure> {
+    fn redirect(&self, from: &Url, target: Url, is_temporary: bool) -> Result<Loaded, Failure> {
         let target = identity::clean(target);
         if !identity::is_web(&target) && target.scheme() != from.scheme() {
             let message = format!("it redirects to a {}: URL, which is not followed", target.scheme());
@@ -135,7 +139,7 @@ impl Loader {
         if self.job.curate.remove_pii && pii::in_url(target.as_str()) {
             return Err(Failure::new(IssueType::PiiInUrl, "it redirects to a URL that holds personal data"));
         }
-        Ok(Loaded::Redirect(target))
+        Ok(Loaded::Redirect { target, is_temporary })
     }
 }
 

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use url::Url;
 
-use super::sentence_embedder::SentenceEmbedder;
 use crate::base::Failure;
 use crate::chunk::{chunk_page, count_tokens};
 use crate::curate::duplicates::{Signature, chunk_key};
 use crate::curate::template::Template;
 use crate::curate::{pii, quality, variants};
+use crate::embed::Vector;
 use crate::extract::Extracted;
 use crate::input::{CurateOptions, Job};
 use crate::markdown::{Layout, clip, content_hash, excerpt, word_count};
@@ -43,7 +43,7 @@ pub fn content(page: &Extracted, layout: &Layout, options: &CurateOptions, remov
 pub fn build(
     job: &Job,
     template: &Template,
-    sentence_embedder: &SentenceEmbedder,
+    embed: &dyn Fn(&[&str]) -> Option<Vec<Vector>>,
     (url, key): (&Url, &str),
     mut page: Extracted,
     removed_pii: Vec<PiiType>,
@@ -56,9 +56,7 @@ pub fn build(
     let content = content(&page, &layout, &job.curate, removed_pii);
     check_minimums(&content, &job.curate)?;
     let chunks = job.chunk.as_ref().map_or(Some(Vec::new()), |options| {
-        chunk_page(&page, &layout, &job.source_id, key, &content.content_hash, options, &|texts| {
-            sentence_embedder.embed(texts)
-        })
+        chunk_page(&page, &layout, &job.source_id, key, &content.content_hash, options, embed)
     });
     let mut chunks = chunks.ok_or_else(|| Failure::new(IssueType::NotStored, "the model for its chunks failed"))?;
     let version = variants::version_of(url);

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use url::{Position, Url};
+use url::Url;
 
 use super::scheduler::Scheduler;
+use crate::base::Halt;
 use crate::base::redirects::RedirectChain;
-use crate::base::{Control, Halt};
 use crate::extract::Link;
 use crate::source::Root;
 use crate::state::{Outcome, State, blob};
@@ -17,7 +17,6 @@ pub fn resolve(
     stored: &[Root],
     scheduler: &mut Scheduler<'_>,
     state: &State,
-    control: &Control,
 ) -> Result<Vec<Root>, Halt> {
     let mut roots: Vec<Root> = starts.into_iter().map(Root::new).collect();
     let stored: HashMap<&Url, &Root> = stored.iter().map(|root| (&root.start, root)).collect();
@@ -39,15 +38,10 @@ pub fn resolve(
                 }
                 (Outcome::Failed { .. }, Some(earlier)) => *root = earlier.clone(),
                 (Outcome::Failed { .. }, None) => root.find_folder(&[]),
-                (Outcome::Document, _) => {
-                    match earlier.filter(|earlier| earlier.landing == root.landing) {
-                        Some(earlier) => root.folder = earlier.folder.clone(),
-                        None => root.find_folder(&links_of(&root.landing, state)?),
-                    }
-                    if root.lands_elsewhere() {
-                        control.notice(format!("{} redirects to {}", root.start, &root.landing[..Position::AfterPath]));
-                    }
-                }
+                (Outcome::Document, _) => match earlier.filter(|earlier| earlier.landing == root.landing) {
+                    Some(earlier) => root.folder = earlier.folder.clone(),
+                    None => root.find_folder(&links_of(&root.landing, state)?),
+                },
             }
         }
     }

@@ -10,12 +10,14 @@ use tokio::task::AbortHandle;
 use tracing::Instrument;
 use url::Url;
 
-use super::load_task::{Arrival, LoadTask, Plan};
+use super::deadline::Deadline;
+use super::load_task::{Arrival, LoadTask, Origin, Plan};
 use super::loader::Loader;
+use super::review::Review;
 use crate::base::identity::digest;
 use crate::base::{Control, Failure, Halt, Progress, Result};
 use crate::record::IssueType;
-use crate::state::{Outcome, State, Visit};
+use crate::state::{History, Outcome, State, Visit};
 
 /// Together these two bound how much is fetched again after the process is killed.
 const MOST_IN_FLIGHT: usize = 32;
@@ -23,6 +25,9 @@ const MOST_UNSAVED: usize = 8;
 
 /// How often progress is saved and shown, and a stop is noticed.
 const TICK: Duration = Duration::from_millis(100);
+
+/// How long a first crawl goes on committing after a stop.
+const WIND_DOWN: Duration = Duration::from_secs(3);
 
 /// A page that takes this long is waiting for its server, and not for the CPU.
 const OVERDUE: Duration = Duration::from_millis(250);
@@ -35,17 +40,19 @@ pub type Waker = Sender<Option<Box<Arrival>>>;
 pub struct Scheduler<'a> {
     pub loader: Arc<Loader>,
     pub progress: Progress,
+    pub deadline: Deadline,
+    pub review: Review,
     state: &'a State,
     control: &'a Control,
-    generation: u32,
+    history: History,
     capacity: usize,
-    deadline: Option<Instant>,
+    stopped_at: Option<Instant>,
     /// Set once the network may not be used. A URL that needs it gets this failure instead.
     offline: Option<Failure>,
     in_flight: HashMap<Url, (AbortHandle, Instant)>,
     settled: HashSet<u128>,
     /// Outcomes that stand in for the stored ones during this run.
-    unstored: HashMap<Url, Outcome>,
+    overruled: HashMap<Url, Outcome>,
     /// The last documents to arrive, whose links the prefetcher has not read.
     unread: VecDeque<Url>,
     channel: (Waker, Receiver<Option<Box<Arrival>>>),
@@ -54,19 +61,21 @@ pub struct Scheduler<'a> {
 }
 
 impl<'a> Scheduler<'a> {
-    pub fn new(loader: Arc<Loader>, state: &'a State, control: &'a Control, generation: u32) -> Self {
+    pub fn new(loader: Arc<Loader>, state: &'a State, control: &'a Control, history: History) -> Result<Self> {
         let job = &loader.job;
         let not_stored = Failure::new(IssueType::NotStored, "no earlier run fetched it; run without --offline");
         let hosts: HashSet<_> = job.scope.starts.iter().map(|start| start.url().host()).collect();
-        Self {
+        Ok(Self {
             // Twice what the hosts allow, so that the network stays busy while bodies wait for the CPU.
             capacity: (2 * job.fetch.concurrency * hosts.len()).min(MOST_IN_FLIGHT),
-            deadline: job.scope.max_run.filter(|_| !job.offline).map(|limit| Instant::now() + limit),
+            deadline: Deadline::start(job, state, history.generation)?,
+            review: Review::default(),
+            stopped_at: None,
             offline: job.offline.then_some(not_stored),
             progress: Progress::default(),
             in_flight: HashMap::new(),
             settled: HashSet::new(),
-            unstored: HashMap::new(),
+            overruled: HashMap::new(),
             unread: VecDeque::new(),
             channel: mpsc::channel(),
             unsaved: 0,
@@ -74,8 +83,17 @@ impl<'a> Scheduler<'a> {
             loader,
             state,
             control,
-            generation,
-        }
+            history,
+        })
+    }
+
+    pub fn generation(&self) -> u32 {
+        self.history.generation
+    }
+
+    /// Whether the network may not be used any more, or never could.
+    pub fn is_offline(&self) -> bool {
+        self.offline.is_some()
     }
 
     pub fn has_room(&self) -> bool {
@@ -98,7 +116,6 @@ impl<'a> Scheduler<'a> {
     pub fn go_offline(&mut self, instead: Failure) {
         self.in_flight.drain().for_each(|(_, (task, _))| task.abort());
         self.offline.get_or_insert(instead);
-        self.deadline = None;
     }
 
     /// Starts whatever work `url` needs, unless it is settled or under way.
@@ -112,12 +129,17 @@ impl<'a> Scheduler<'a> {
         let is_stale = info.is_some_and(|info| info.extracted_under != fingerprints.extract);
         let stale_body = if is_stale { self.state.document_body(url)? } else { None };
         let is_usable = !is_stale || stale_body.is_some();
-        let is_answered = prior.as_ref().is_some_and(|visit| {
-            visit.generation == self.generation
-                && is_lasting(&visit.outcome)
-                && is_usable
-                && info.is_none_or(|info| info.fetched_under == fingerprints.fetch && info.unrendered.is_none())
-        });
+        let is_answered = match prior.as_ref().filter(|visit| visit.generation == self.generation() && is_usable) {
+            Some(visit) => {
+                info.is_none_or(|info| info.fetched_under == fingerprints.fetch) && self.is_lasting(url, visit)?
+            }
+            None => false,
+        };
+        if self.offline.is_none() && self.deadline.has_given_up(url.as_str()) {
+            let message = "it has not answered within maxRunSecs in several runs; raise that, or exclude it";
+            self.overrule(url, Failure::new(IssueType::TimeLimit, message));
+            return Ok(());
+        }
         let plan = match self.offline.is_none() {
             true if !is_answered => Plan::Load { may_reuse: is_usable },
             is_online if stale_body.is_some() => Plan::Reread { is_online },
@@ -127,7 +149,7 @@ impl<'a> Scheduler<'a> {
             }
         };
         let (loader, waker) = (self.loader.clone(), self.waker());
-        let task = LoadTask { url: url.clone(), generation: self.generation, prior, plan, stale_body };
+        let task = LoadTask { url: url.clone(), generation: self.generation(), prior, plan, stale_body };
         // The send fails only when the run has ended.
         let work = async move { drop(waker.send(Some(Box::new(task.run(&loader).await)))) };
         let task = Handle::current().spawn(work.in_current_span());
@@ -144,21 +166,44 @@ impl<'a> Scheduler<'a> {
         if !self.is_settled(url) {
             return Ok(None);
         }
-        let mut stored = self.state.visit(url)?;
-        if let Some((visit, outcome)) = stored.as_mut().zip(self.unstored.get(url)) {
-            visit.outcome = outcome.clone();
-        }
+        let stored = self.state.visit(url)?;
         // Stored redirects stay in force, so that pages keep their order when the time runs out.
         let holds =
-            |visit: &Visit| visit.generation == self.generation || matches!(visit.outcome, Outcome::Redirect(_));
-        Ok(match (stored, &self.offline) {
-            (Some(visit), _) if holds(&visit) || self.loader.job.offline => Some(visit),
-            (stored, instead) => instead.clone().map(|failure| Visit {
-                generation: self.generation,
-                outcome: failure.into(),
-                info: stored.and_then(|visit| visit.info),
-            }),
-        })
+            |visit: &Visit| visit.generation == self.generation() || matches!(visit.outcome, Outcome::Redirect(_));
+        let outcome = match (self.overruled.get(url), &self.offline) {
+            (Some(outcome), _) => outcome.clone(),
+            (None, Some(failure)) if !stored.as_ref().is_some_and(|visit| holds(visit) || self.loader.job.offline) => {
+                failure.clone().into()
+            }
+            _ => match stored.as_ref().map(|visit| self.review.diversion_of(self.state, url, visit)).transpose()? {
+                Some(Some(failure)) => failure.into(),
+                _ => return Ok(stored),
+            },
+        };
+        Ok(Some(Visit {
+            generation: self.generation(),
+            outcome,
+            info: stored.and_then(|visit| visit.info),
+            is_temporary: false,
+        }))
+    }
+
+    /// Has `url` fail for the rest of this run, whatever the state holds.
+    pub fn overrule(&mut self, url: &Url, failure: Failure) {
+        self.overruled.insert(url.clone(), failure.into());
+        self.settled.insert(digest(url.as_str()));
+    }
+
+    /// Loads `urls` in their order, and returns when nothing is in flight.
+    pub fn load_all<'u>(&mut self, mut urls: impl ExactSizeIterator<Item = &'u Url>) -> Result<(), Halt> {
+        while urls.len() + self.in_flight.len() > 0 {
+            if let Some(url) = self.has_room().then(|| urls.next()).flatten() {
+                self.want(url)?;
+            }
+            self.progress.queued = urls.len();
+            self.receive(!self.has_room() || urls.len() == 0 && !self.in_flight.is_empty())?;
+        }
+        Ok(())
     }
 
     /// Loads `urls` side by side, and returns what each answered.
@@ -183,13 +228,18 @@ impl<'a> Scheduler<'a> {
         let mut redirects = Vec::new();
         let mut next = self.channel.1.recv_timeout(if wait { TICK } else { Duration::ZERO }).ok();
         while let Some(event) = next {
-            if let Some(Arrival { url, visit, document, is_stored }) = event.map(|arrival| *arrival)
+            if let Some(Arrival { url, mut visit, document, origin }) = event.map(|arrival| *arrival)
                 && self.in_flight.remove(&url).is_some()
             {
-                if is_stored {
-                    self.state.save_visit(&url, &visit, document.as_ref())?;
-                } else {
-                    self.unstored.insert(url.clone(), visit.outcome.clone());
+                match (origin, document) {
+                    (Origin::NewBody, Some(document)) => {
+                        visit = self.review.store(&self.loader, self.state, &url, visit, &document)?
+                    }
+                    (Origin::Settings, _) => drop(self.overruled.insert(url.clone(), visit.outcome.clone())),
+                    (_, document) => self.state.save_visit(&url, &visit, document.as_ref())?,
+                }
+                if self.offline.is_none() {
+                    self.deadline.note_answer(url.as_str());
                 }
                 self.settled.insert(digest(url.as_str()));
                 self.progress.loaded += 1;
@@ -226,9 +276,25 @@ impl<'a> Scheduler<'a> {
 
     fn check_limits(&mut self) -> Result<(), Halt> {
         if self.control.stop.is_cancelled() {
-            return Err(Halt::Interrupted);
+            // A first crawl has nothing to lose by an export, so it goes on for a moment to commit what has arrived.
+            if self.history.published_walk > 0 || self.stopped_at.get_or_insert_with(Instant::now).elapsed() > WIND_DOWN
+            {
+                return Err(Halt::Interrupted);
+            }
+            if self.offline.is_none() {
+                self.go_offline(Failure::new(
+                    IssueType::TimeLimit,
+                    "the run was stopped before its turn; run again to carry on",
+                ));
+            }
         }
-        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.offline.is_none() && self.deadline.has_passed() {
+            // The later ones may only have been waiting for the host's turn.
+            let mut oldest = Vec::from_iter(self.in_flight.iter().map(|(url, (_, began))| (*began, url)));
+            oldest.sort();
+            for (began, url) in oldest.into_iter().take(self.loader.job.fetch.concurrency) {
+                self.deadline.note_cut_off(url.as_str(), began.elapsed());
+            }
             self.go_offline(Failure::new(
                 IssueType::TimeLimit,
                 "the time ran out before its turn; run again to carry on",
@@ -236,15 +302,31 @@ impl<'a> Scheduler<'a> {
         }
         Ok(())
     }
+
+    /// Whether a resumed run may rely on what this generation has stored for `url`.
+    fn is_lasting(&self, url: &Url, visit: &Visit) -> Result<bool> {
+        // Asking again could take up each run of a job with a time limit, and keep it from ever getting further.
+        if self.history.ran_out_of_time && self.loader.job.scope.max_run.is_some() {
+            return Ok(true);
+        }
+        // Bad news is asked for again, as the interruption may have been about the same outage.
+        Ok(match &visit.outcome {
+            Outcome::Document => visit.info.as_ref().is_some_and(|info| info.unrendered.is_none()),
+            Outcome::Redirect(target) => {
+                self.history.published_walk == 0 || self.state.confirmed_redirect(url)?.as_ref() == Some(target)
+            }
+            Outcome::Failed { failure } => {
+                !failure.kind.hides_page()
+                    && failure.kind != IssueType::RobotsDisallowed
+                    && visit.info.is_none()
+                    && self.state.confirmed_redirect(url)?.is_none()
+            }
+        })
+    }
 }
 
 impl Drop for Scheduler<'_> {
     fn drop(&mut self) {
         self.in_flight.values().for_each(|(task, _)| task.abort());
     }
-}
-
-/// Whether a resumed run may reuse this outcome. Failures that may have been temporary are tried again.
-fn is_lasting(outcome: &Outcome) -> bool {
-    !matches!(outcome, Outcome::Failed { failure, .. } if failure.kind.hides_page() || failure.kind == IssueType::RobotsDisallowed)
 }

@@ -1,11 +1,13 @@
 //! Embeds sentences for semantic chunking. Its failure ends the run, so that no page is lost to a model's outage.
 
+use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard};
 
 use crate::base::pool::Pool;
 use crate::base::{Error, Result};
 use crate::embed::{Embedder, Models, Role, Vector};
 use crate::input::{Job, Provider};
+use crate::state::{SentenceVectors, TextKey};
 
 #[derive(Default)]
 pub struct SentenceEmbedder {
@@ -31,8 +33,29 @@ impl SentenceEmbedder {
     }
 
     /// A vector for each text, empty for one that the model refuses. `None` once the model has failed.
-    pub fn embed(&self, texts: &[&str]) -> Option<Vec<Vector>> {
+    ///
+    /// The model is asked only for what `cached` lacks. Each vector is added to `used`.
+    pub fn embed(&self, texts: &[&str], cached: &SentenceVectors, used: &mut SentenceVectors) -> Option<Vec<Vector>> {
+        let missing: Vec<&str> =
+            texts.iter().copied().filter(|text| !cached.contains_key(&TextKey::of(text))).collect();
+        let mut fresh = self.ask(&missing)?.into_iter();
+        let vectors = texts.iter().map(|text| cached.get(&TextKey::of(text)).cloned().or_else(|| fresh.next()));
+        let vectors: Vec<Vector> = vectors.collect::<Option<_>>()?;
+        let dimensions: HashSet<usize> = vectors.iter().map(Vec::len).filter(|&dimension| dimension > 0).collect();
+        // The server now runs another model under the same name.
+        if dimensions.len() > 1 && !cached.is_empty() {
+            return self.embed(texts, &SentenceVectors::new(), used);
+        }
+        let accepted = texts.iter().zip(&vectors).filter(|(_, vector)| !vector.is_empty() && dimensions.len() == 1);
+        used.extend(accepted.map(|(text, vector)| (TextKey::of(text), vector.clone())));
+        Some(vectors)
+    }
+
+    fn ask(&self, texts: &[&str]) -> Option<Vec<Vector>> {
         self.check().ok()?;
+        if texts.is_empty() {
+            return Some(Vec::new());
+        }
         let offline = || Error::Input("its model is behind an API; run without --offline".to_owned());
         match self.embedder.as_ref().ok_or_else(offline).and_then(|embedder| embedder.embed(texts, Role::Document)) {
             Ok(outcomes) => Some(outcomes.into_iter().map(Result::unwrap_or_default).collect()),

@@ -10,7 +10,7 @@ use crate::base::{Control, Error, Failure, IssueType, dates, identity};
 use crate::extract::Extracted;
 use crate::markdown::Layout;
 use crate::record::{Page, PageGraph, PagePlace};
-use crate::source::Root;
+use crate::source::{Listing, Root};
 use crate::state::{Document, DocumentInfo, blob};
 
 /// The page that the job's first start URL leads to.
@@ -19,7 +19,7 @@ pub async fn page_from_start(loader: &Loader, control: &Control) -> Result<Page,
     let follow = redirects::follow(start, |url| async move {
         Ok(match loader.load(&url, None, false).await? {
             Loaded::New(info, document) => Hop::End((info, document)),
-            Loaded::Redirect(target) => Hop::Redirect(target),
+            Loaded::Redirect { target, .. } => Hop::Redirect(target),
             Loaded::Unchanged(_) => unreachable!("nothing is stored to compare with"),
         })
     });
@@ -38,7 +38,7 @@ pub async fn page_from_bytes(loader: &Loader, url: Url, body: Vec<u8>) -> Result
 }
 
 async fn assemble(loader: &Loader, url: Url, info: DocumentInfo, document: Document) -> Result<Page, Failure> {
-    let resolver = LinkResolver::new(loader.source.scope(&[Root::new(url.clone())]), &[]);
+    let resolver = LinkResolver::new(loader.source.scope(&[Root::new(url.clone())]), &Listing::default());
     let job = loader.job.clone();
     let build = move || {
         let damaged = |error: Error| Failure::new(IssueType::InternalError, error.to_string());

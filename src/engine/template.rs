@@ -11,6 +11,7 @@ use crate::base::{Halt, Result};
 use crate::curate::template::{SAMPLE_PAGES, Template};
 use crate::extract::Extracted;
 use crate::input::Job;
+use crate::input::stage_versions::BUILD;
 use crate::record::IssueType;
 use crate::state::{Outcome, blob};
 
@@ -23,6 +24,12 @@ const MOST_URLS: usize = 10 * SAMPLE_PAGES;
 struct Learned {
     /// Other extraction settings give other blocks, and a larger sample is a better one.
     conditions: (u64, usize),
+    /// The version of the stage that learned it.
+    #[serde(default)]
+    version: u32,
+    /// How many pages it was learned from.
+    #[serde(default)]
+    pages: usize,
     template: Template,
 }
 
@@ -31,23 +38,32 @@ struct Learned {
 pub fn template(job: &Job, walk: Walk<'_, '_>) -> Result<Template, Halt> {
     let (state, size) = (walk.state, SAMPLE_PAGES.min(job.scope.max_pages));
     let conditions = (job.fingerprints.extract, size);
-    let stored = match state.setting::<Learned>(SETTING)? {
-        Some(learned) if learned.conditions == conditions => return Ok(learned.template),
-        stored => stored,
-    };
+    let stored = state.setting::<Learned>(SETTING)?;
+    let learned_from =
+        stored.as_ref().filter(|old| old.conditions == conditions && old.version == BUILD).map_or(0, |old| old.pages);
     let (pages, seen) = Default::default();
     let mut sampler = Sampler { job, walk, size, pages, seen, documents: 0, is_cut_short: false };
-    drain(&mut sampler)?;
-    // With the site down and no stored bodies to learn from, the old template is better than none.
-    if sampler.pages.is_empty() {
+    if learned_from < size {
+        drain(&mut sampler)?;
+    }
+    // This also keeps the old template when the site is down and there are no stored bodies to learn from.
+    if !is_worth_relearning(learned_from, sampler.pages.len()) {
         return Ok(stored.map(|learned| learned.template).unwrap_or_default());
     }
-    let learned = Learned { conditions, template: Template::learn(&sampler.pages) };
+    let learned =
+        Learned { conditions, version: BUILD, pages: sampler.pages.len(), template: Template::learn(&sampler.pages) };
     info!(pages = sampler.pages.len(), blocks = learned.template.blocks().len(), "learned the site template");
     if !sampler.is_cut_short {
         state.set_setting(SETTING, &learned)?;
     }
     Ok(learned.template)
+}
+
+/// A new template can change the chunks of every page, so a sample has to be clearly better than the last one.
+fn is_worth_relearning(pages_before: usize, pages_now: usize) -> bool {
+    /// Below this, each further page can decide whether a block counts as repeated.
+    const A_FEW_PAGES: usize = 8;
+    pages_now > pages_before && (pages_before < A_FEW_PAGES || pages_now * 2 >= pages_before * 3)
 }
 
 struct Sampler<'a, 'run> {

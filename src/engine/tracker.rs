@@ -183,6 +183,21 @@ impl<'a> UrlTracker<'a> {
         std::iter::successors(Some(url), |url| self.leads_to.get(*url))
     }
 
+    /// Where `url` ends, by the redirects and twins of this walk.
+    pub fn destination<'u>(&'u self, url: &'u Url) -> &'u Url {
+        self.chain(url).last().unwrap_or(url)
+    }
+
+    /// Each URL that has led on to another in this walk.
+    pub fn forwarded(&self) -> impl Iterator<Item = &Url> {
+        self.leads_to.keys()
+    }
+
+    /// Whether some URLs were neither queued nor given an issue, for want of room.
+    pub fn has_dropped_urls(&self) -> bool {
+        self.overflow.is_some() || self.refused.len() >= MOST_REFUSALS
+    }
+
     pub fn note_page(&mut self, entry: &Entry) {
         if let Some(twin) = self.links.scope.twin(&entry.url, &entry.key) {
             self.twins.entry(digest(twin.name)).or_insert_with(|| (entry.url.clone(), twin.is_markdown));
@@ -206,7 +221,7 @@ impl<'a> UrlTracker<'a> {
     /// Each URL that ends at another identity than its own.
     pub fn aliases(&self) -> impl Iterator<Item = Alias> {
         let alias = |(from, to): &(Url, Url)| {
-            let end = self.chain(to).last().unwrap_or(to);
+            let end = self.destination(to);
             Alias { url: from.to_string(), key: self.links.key(from), target_key: self.links.normalized_key(end) }
         };
         self.forwards.iter().map(alias).filter(|alias| alias.key != alias.target_key)

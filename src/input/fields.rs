@@ -119,7 +119,7 @@ pub const FIELDS: &[Field] = &[
     Field::new(Scope, "stripQueryParams", Switch(false), "Drop the query of every link. Tracking parameters always go").flag("strip-query"),
     Field::new(Scope, "languages", List, "Keep only pages in these languages, such as `en` or `pt-BR`").flag("language"),
     Field::new(Scope, "sameVersionOnly", Switch(false), "Stay with the start page's version, such as `/v2/` or `/latest/`").flag("same-version"),
-    Field::new(Scope, "allowMassRemoval", Switch(false), "Let a refresh remove over 30% of the pages").flag("allow-mass-removal"),
+    Field::new(Scope, "allowMassRemoval", Switch(false), "Accept what looks like an outage: the loss of over 30% of the pages or half of the text, and updates that were held back").flag("allow-mass-removal"),
 
     Field::new(Fetch, "crawlerType", Choice(&["adaptive", "static", "browser"]), "Render in Chromium only the pages that need it, none, or all")
         .flag("crawler-type"),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use reqwest::header::{HeaderMap, HeaderValue};
 use url::Url;
 
+use super::values::Values;
 use super::{Environment, IndexOptions, Patterns, S3Location, Start};
 use crate::chunk::{ChunkOptions, Strategy};
 use crate::extract::ExtractOptions;
@@ -24,6 +25,8 @@ pub struct Job {
     pub(crate) environment: Environment,
     pub(crate) offline: bool,
     pub(crate) warnings: Vec<String>,
+    /// The input's values, with each `env:NAME` as it was written.
+    pub(super) written: Values,
 }
 
 impl Job {

@@ -13,8 +13,10 @@ mod patterns;
 pub(crate) mod reference;
 mod resolve;
 mod s3;
+pub(crate) mod secrets;
 pub(crate) mod stage_versions;
 mod starts;
+mod stored;
 pub(crate) mod values;
 
 use serde_json::{Map, Value};
@@ -25,6 +27,7 @@ pub use job::*;
 pub use patterns::Patterns;
 pub use s3::S3Location;
 pub use starts::{Start, parse_location};
+pub use stored::StoredJob;
 
 use crate::base::decode::{decode, guess_warning};
 use crate::base::{Error, Result};

@@ -22,15 +22,16 @@ impl Job {
     /// Checks `input`. An error names the field and the fix.
     pub fn new(input: &Input, environment: &Environment) -> Result<Self> {
         let mut warnings = input.warnings();
-        let values = Values::check(&input.0, &mut warnings)?;
+        let written = Values::check(&input.0, &mut warnings)?;
+        let values = written.clone().with_secrets(environment)?;
         if input.names_only_a_dataset() {
             return Err(Error::field("startUrls", "nothing to crawl; for a dataset, use `sitemill sync`"));
         }
         let mut scope = scope(&values, environment)?;
         let fetch = fetch(&values, &mut scope, environment)?;
         let curate = curate(&values);
-        if curate.remove_pii && scope.starts.iter().any(|start| pii::in_url(start.url().as_str())) {
-            return Err(Error::field("startUrls", "one holds personal data, which removePII forbids; start elsewhere"));
+        if curate.remove_pii {
+            check_starts_for_pii(&scope)?;
         }
         let index = index(&values, environment, &mut warnings)?;
         warnings.extend(idle::warnings(&values));
@@ -47,8 +48,28 @@ impl Job {
             fetch,
             curate,
             warnings,
+            written,
         })
     }
+
+    /// Turns `removePII` on, unless the input sets it either way. Returns whether it did.
+    pub(crate) fn inherit_pii_removal(&mut self) -> Result<bool> {
+        let is_left_out = self.written.given("removePII").is_none();
+        if is_left_out {
+            check_starts_for_pii(&self.scope)?;
+            self.written.set("removePII", true.into());
+            self.curate.remove_pii = true;
+            self.fingerprints = fingerprints(&self.written, &self.fetch, &self.index.embedder);
+        }
+        Ok(is_left_out)
+    }
+}
+
+fn check_starts_for_pii(scope: &ScopeOptions) -> Result<()> {
+    if scope.starts.iter().any(|start| pii::in_url(start.url().as_str())) {
+        return Err(Error::field("startUrls", "one holds personal data, which removePII forbids; start elsewhere"));
+    }
+    Ok(())
 }
 
 fn scope(values: &Values, environment: &Environment) -> Result<ScopeOptions> {

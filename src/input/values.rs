@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use serde_json::{Map, Value};
 
 use super::fields::{self, FIELDS, Field, Kind};
+use super::{Environment, secrets};
 use crate::base::{Error, Result};
 
 /// Checked values. The getters take a field's name from the table, and panic on any other.
+#[derive(Clone)]
 pub struct Values {
     given: BTreeMap<&'static str, Value>,
 }
@@ -32,6 +34,17 @@ impl Values {
             given.insert(field.name, value);
         }
         Ok(Self { given })
+    }
+
+    /// The same values, with each `env:NAME` in a secret field replaced.
+    pub fn with_secrets(mut self, environment: &Environment) -> Result<Self> {
+        let mut secret_fields = self.given.iter_mut().filter(|(name, _)| field(name).secret);
+        secret_fields.try_for_each(|(name, value)| secrets::resolve(name, value, environment))?;
+        Ok(self)
+    }
+
+    pub fn set(&mut self, name: &str, value: Value) {
+        self.given.insert(field(name).name, value);
     }
 
     /// The value as the user gave it, if they did.

@@ -29,7 +29,7 @@ pub enum Reply<B> {
         body: B,
     },
     NotModified,
-    Redirect(Url),
+    Redirect(StatusCode, Url),
     /// Any other status, with the start of its page.
     Refused {
         status: StatusCode,
@@ -108,7 +108,7 @@ impl Http {
     pub async fn follow<B: Download>(&self, url: &Url) -> Result<(Url, Result<B, StatusCode>), Failure> {
         redirects::follow(url.clone(), |url| async move {
             Ok(match self.get(&url, &HeaderMap::new()).await? {
-                Reply::Redirect(target) => Hop::Redirect(target),
+                Reply::Redirect(_, target) => Hop::Redirect(target),
                 Reply::Body { body, .. } => Hop::End(Ok(body)),
                 Reply::Refused { status, .. } => Hop::End(Err(status)),
                 Reply::NotModified => Hop::End(Err(StatusCode::NOT_MODIFIED)),
@@ -156,7 +156,7 @@ impl Http {
             let bad = |error| {
                 Failure::new(IssueType::HttpError, format!("it redirects to something that is no URL: {error}"))
             };
-            return url.join(&location).map(Reply::Redirect).map_err(bad);
+            return url.join(&location).map(|target| Reply::Redirect(status, target)).map_err(bad);
         }
         // The status is reported even if its page does not arrive.
         let (page, _) = read::<ErrorPage>(response, &headers).await.unwrap_or_default();

@@ -49,6 +49,9 @@ pub struct Summary {
     pub timings: Timings,
     /// The files and folders that it wrote.
     pub files: Vec<String>,
+    /// The job's settings, given or by default. A secret shows as its `env:NAME`, or as `(secret)`.
+    #[serde(default)]
+    pub settings: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Summary {

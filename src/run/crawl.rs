@@ -27,7 +27,7 @@ pub async fn crawl(job: &Job, folder: &Path, control: &Control) -> Result<Summar
     let drive = move || {
         let _ended = ended;
         match owned.output.records {
-            Records::Sitemap => inventory::run(&owned, &path, &handle),
+            Records::Sitemap => inventory::run(owned, &path, &handle),
             _ => steps::run(owned, &path, &handle),
         }
     };

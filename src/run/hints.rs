@@ -33,6 +33,10 @@ pub fn explain(job: &Job, state: &State, summary: &Summary, result: &WalkResult)
         let fix = "Compare them with their source, and name the content in keepSelectors if some is missing.";
         hints.push(format!("Content may be missing from {pages} of the pages, marked doubtful_extraction. {fix}"));
     }
+    if let Some(held) = summary.issues_by_type.get(&IssueType::UpdateHeld) {
+        let fix = "If they are right, run once with allowMassRemoval (--allow-mass-removal).";
+        hints.push(format!("Updates that look like an outage were held back ({held}); issues.jsonl says why. {fix}"));
+    }
     if job.scope.languages.is_empty() {
         hints.extend(mix(&summary.languages, "languages", "languages (--language) keeps only those that you name"));
     }

@@ -6,23 +6,30 @@ use std::path::Path;
 use tokio::runtime::Handle;
 
 use super::clock::Clock;
-use super::folder::claim;
+use super::folder::{claim, store_job};
 use super::runtime::Runtime;
 use crate::base::{Control, Error, Result};
-use crate::input::Job;
+use crate::input::{Job, StoredJob};
 use crate::record::{StopReason, Summary};
-use crate::sink::files::Exports;
+use crate::sink::files::{Exports, ISSUES_FILE, SITEMAP_FILE};
 use crate::source::web::{MapOptions, map};
 
-pub fn run(job: &Job, folder: &Path, control: &Control) -> Result<Summary> {
+pub fn run(mut job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     if job.offline {
         return Err(Error::field("output", "sitemapOnly reads the site's sitemaps; run it without --offline"));
     }
     let clock = Clock::start();
-    let _claim = claim(job, folder)?;
-    let mut summary = Summary { source_id: job.source_id.clone(), ..Summary::default() };
+    let state = claim(&mut job, folder, control)?;
+    let job = &job;
+    // A look at the sitemaps does not replace the job of a crawl that the folder holds.
+    if !state.has_documents()? {
+        store_job(job, &state, control)?;
+        state.checkpoint()?;
+    }
+    let settings = StoredJob::of(job).settings();
+    let mut summary = Summary { source_id: job.source_id.clone(), settings, ..Summary::default() };
     let mut exports = Exports::new(folder);
-    let mut rows = exports.create("sitemap.jsonl")?;
+    let mut rows = exports.create(SITEMAP_FILE)?;
 
     let mut written = Ok(());
     let mut write = |row| {
@@ -37,7 +44,7 @@ pub fn run(job: &Job, folder: &Path, control: &Control) -> Result<Summary> {
         None => return Ok(Summary { stop_reason: StopReason::Interrupted, timings: clock.timings(), ..summary }),
         Some(Err(_elapsed)) => summary.stop_reason = StopReason::TimeLimit,
         Some(Ok(mapped)) => {
-            let mut issues = exports.create("issues.jsonl")?;
+            let mut issues = exports.create(ISSUES_FILE)?;
             for issue in &mapped.issues {
                 issues.write_record(issue)?;
                 *summary.issues_by_type.entry(issue.kind).or_default() += 1;

@@ -8,8 +8,10 @@ mod indexes;
 mod inventory;
 mod runtime;
 mod steps;
+mod stored;
 mod sync;
 
 pub use crawl::crawl;
 pub use runtime::Runtime;
+pub use stored::StoredCrawl;
 pub use sync::{sync, sync_dataset};

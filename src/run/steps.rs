@@ -4,25 +4,27 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::clock::Clock;
-use super::folder::{begin, claim};
+use super::folder::{begin, claim, store_job};
 use super::hints;
 use super::indexes::Indexes;
 use super::runtime::Runtime;
 use crate::base::{Control, Result};
 use crate::engine::{Engine, SentenceEmbedder};
-use crate::input::Job;
+use crate::input::{Job, StoredJob};
 use crate::record::{StopReason, Summary};
 use crate::sink::files::Exports;
 
-pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
+pub fn run(mut job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     let (clock, runtime) = (Clock::start(), Runtime::shared());
+    let state = claim(&mut job, folder, control)?;
     let loader = Arc::new(runtime.loader(job, control)?);
     let (job, models) = (&*loader.job, runtime.models(&loader.job.environment, control));
-    let state = claim(job, folder)?;
     let indexes = Indexes::check(job, &state, &models)?;
     let sentence_embedder = Arc::new(SentenceEmbedder::open(job, &models)?);
+    store_job(job, &state, control)?;
     let (mut history, run) = begin(job, &state)?;
-    let mut summary = Summary { source_id: job.source_id.clone(), run, ..Summary::default() };
+    let settings = StoredJob::of(job).settings();
+    let mut summary = Summary { source_id: job.source_id.clone(), run, settings, ..Summary::default() };
 
     let engine = Engine { loader: loader.clone(), sentence_embedder, state: &state, control };
     let result = engine.run(history, &mut summary)?;
@@ -41,9 +43,10 @@ pub fn run(job: Job, folder: &Path, control: &Control) -> Result<Summary> {
     summary.timings = clock.timings();
     exports.finish(&mut summary)?;
     if !is_interrupted {
-        state.publish(history.walk)?;
+        state.publish(history.walk, &summary.timings.finished_at)?;
         history.published_walk = history.walk;
-        if !job.offline && result.stop_reason != StopReason::TimeLimit {
+        history.ran_out_of_time |= result.stop_reason == StopReason::TimeLimit;
+        if !job.offline && !result.has_work_left {
             history.is_finished = true;
             state.forget_unused(history.generation)?;
         }

@@ -11,7 +11,7 @@ use super::matrix::{Listed, Matrix};
 use super::ranking::Admitted;
 use crate::base::{Control, Result};
 use crate::sink::search_index::{Model, keywords};
-use crate::state::{KeywordTable, PageTraits, STATE_FILE, State};
+use crate::state::{KeywordTable, PageTraits, STATE_FILE, State, crawl_folders};
 
 /// Where to look for crawls: in a crawl's folder, or in a folder of such folders.
 #[derive(Clone)]
@@ -19,8 +19,7 @@ pub struct Place(pub PathBuf);
 
 impl Place {
     pub(super) fn folders(&self) -> Vec<PathBuf> {
-        let inner = self.0.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        let folders = inner.chain([self.0.clone()]).filter(|folder| folder.join(STATE_FILE).is_file());
+        let folders = crawl_folders(&self.0).into_iter();
         folders.map(|folder| folder.canonicalize().unwrap_or(folder)).collect()
     }
 }

@@ -69,6 +69,12 @@ pub trait Source: Send + Sync {
         None
     }
 
+    /// Whether an error text or a placeholder can come in the item's place, as a success. An update that looks like one
+    /// is then held back.
+    fn may_send_notices(&self, _url: &Url) -> bool {
+        false
+    }
+
     /// Runs the scripts of a body that `inspect` found to need it.
     fn render<'a>(&'a self, _url: &'a Url, _body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         ready(Err(Failure::new(IssueType::NeedsBrowser, "it needs JavaScript, which this source cannot run"))).boxed()
@@ -91,6 +97,8 @@ pub enum Fetched {
     /// The known version is still the current one.
     Unchanged,
     Redirect(Url),
+    /// A redirect that the source says will not last, as to a maintenance page.
+    TemporaryRedirect(Url),
 }
 
 /// An item's content, in any format that extraction reads.
@@ -124,7 +132,8 @@ pub enum Rendering {
 }
 
 pub enum Rendered {
-    Html(String),
+    /// `failed_request` describes a request for data that failed, so that content may be missing.
+    Html { html: String, failed_request: Option<String> },
     /// The page's scripts left it for another page.
     Redirect(Url),
 }

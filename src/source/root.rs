@@ -5,7 +5,7 @@ use url::Url;
 
 use crate::base::identity::{self, site_name};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Root {
     pub start: Url,
     /// Where the start's redirects end.
@@ -18,6 +18,11 @@ impl Root {
     /// A start that has not been loaded.
     pub fn new(start: Url) -> Self {
         Self { folder: parent(&start), landing: start.clone(), start }
+    }
+
+    /// The kind of source that it belongs to.
+    pub fn source_type(&self) -> &'static str {
+        if self.start.scheme() == "file" { "files" } else { "web" }
     }
 
     /// Works out the folder from where the start lands and from the `links` of that page.

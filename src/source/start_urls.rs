@@ -75,6 +75,10 @@ impl Source for StartUrls {
         self.source_for(url).inspect(url, bytes, page)
     }
 
+    fn may_send_notices(&self, url: &Url) -> bool {
+        self.source_for(url).may_send_notices(url)
+    }
+
     fn render<'a>(&'a self, url: &'a Url, body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         self.source_for(url).render(url, body)
     }

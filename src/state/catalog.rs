@@ -31,11 +31,18 @@ impl State {
             let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
             checked(Self { connection: Connection::open_with_flags(format!("{url}?immutable=1"), flags)?, _lock: None })
         })?;
-        if version < schema::VERSION {
-            let advice = "run its crawl command again, with --offline if need be";
-            return Err(Error::Input(format!("{} is empty or of an older format; {advice}", path.display())));
+        // A search reads only what every format version has, so an older file need not be migrated.
+        if version == 0 {
+            return Err(Error::Input(format!("{} is empty; run its crawl command again", path.display())));
         }
         Ok(state)
+    }
+
+    /// How many pages and chunks the last exports show.
+    pub fn published_counts(&self) -> Result<(usize, usize)> {
+        let sql = "SELECT count(*), coalesce(sum(length(published_chunk_ids)), 0) / 16 FROM pages WHERE published_hash IS NOT NULL";
+        let (pages, chunks): (u32, u32) = self.connection.query_row(sql, [], |row| row.try_into())?;
+        Ok((pages as usize, chunks as usize))
     }
 
     /// Until `release_view`, every query sees the same checkpoint. The number differs once another has been made.

@@ -17,6 +17,9 @@ pub struct History {
     pub walk: u32,
     /// The walk that the exports show, or 0.
     pub published_walk: u32,
+    /// Whether a run of this generation has reached its time limit.
+    #[serde(default)]
+    pub ran_out_of_time: bool,
 }
 
 impl History {

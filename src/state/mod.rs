@@ -4,7 +4,9 @@
 
 pub mod blob;
 mod catalog;
+mod changes;
 mod findings;
+mod held;
 mod history;
 mod keywords;
 mod matrix;
@@ -15,26 +17,36 @@ mod vectors;
 mod visits;
 
 use std::fs::{File, TryLockError};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OptionalExtension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use catalog::PageTraits;
+pub use changes::LoggedChange;
 pub use findings::Alias;
 pub use history::History;
 pub use keywords::KeywordTable;
 pub use matrix::{Label, MatrixBlock};
 pub use pages::{BuiltPage, KnownPage, PageInfo, PageLink, PagePreview, PageRow, StoredChunk};
 pub use reader::{copy_state, prepare_state, read_history, save_interval};
-pub use vectors::TextKey;
+pub use vectors::{SentenceVectors, TextKey};
 pub use visits::{Document, DocumentInfo, Outcome, Version, Visit};
 
 use crate::base::{Error, Result};
 
 pub const STATE_FILE: &str = "state.db";
 const LOCK_FILE: &str = ".lock";
+
+/// The crawls at `place`, by name: its subfolders that hold a state file, and itself if it holds one.
+pub fn crawl_folders(place: &Path) -> Vec<PathBuf> {
+    let inner = place.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let folders = inner.chain([place.to_owned()]).filter(|folder| folder.join(STATE_FILE).is_file());
+    let mut folders: Vec<PathBuf> = folders.collect();
+    folders.sort();
+    folders
+}
 
 pub struct State {
     connection: Connection,
@@ -54,7 +66,7 @@ impl State {
                 link.display()
             )));
         }
-        let lock = File::create(&lock_path).map_err(Error::writing(&lock_path))?;
+        let lock = File::options().create(true).append(true).open(&lock_path).map_err(Error::writing(&lock_path))?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::Error(error) => Error::writing(&lock_path)(error),
             TryLockError::WouldBlock => Error::Input(format!(
@@ -65,6 +77,16 @@ impl State {
         let connection = schema::open(&path)?;
         connection.execute_batch("BEGIN IMMEDIATE")?;
         Ok(Self { connection, _lock: Some(lock) })
+    }
+
+    /// Deletes the state of `folder`, with the files that SQLite keeps beside it.
+    pub fn delete(self, folder: &Path) -> Result<()> {
+        drop(self.connection);
+        let files = ["-wal", "-shm", ""].map(|ending| folder.join(format!("{STATE_FILE}{ending}")));
+        // A lock file with anything in it is someone else's.
+        let lock = Some(folder.join(LOCK_FILE)).filter(|lock| lock.metadata().is_ok_and(|file| file.len() == 0));
+        let mut present = files.into_iter().chain(lock).filter(|path| path.exists());
+        present.try_for_each(|path| std::fs::remove_file(&path).map_err(Error::writing(&path)))
     }
 
     /// Makes all that was written so far survive a crash.

@@ -5,12 +5,12 @@
 use serde::{Deserialize, Serialize};
 use url::Url;
 use uuid::Uuid;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{State, blob};
 use crate::base::{Error, Result};
 use crate::record::{
-    Change, ChangeType, ChunkPlace, EdgeType, Links, PagePlace, PiiType, QualityFactors, QualityWarning,
-    RecommendedAction, Renderer,
+    ChunkPlace, EdgeType, Links, PagePlace, PiiType, QualityFactors, QualityWarning, RecommendedAction, Renderer,
 };
 
 /// A summary of a page's content, which can be read without unpacking the content.
@@ -93,6 +93,13 @@ pub struct KnownPage {
     pub key: String,
     pub url: Url,
     pub depth: u32,
+    pub tokens: usize,
+    /// A digest of its Markdown.
+    pub content: u64,
+    /// The last generation in which its URL was asked for.
+    pub generation: u32,
+    /// When the source last confirmed it, in seconds since 1970.
+    pub confirmed_at: i64,
 }
 
 const PAGE_COLUMNS: &str = "id, url, key, depth, duplicate_of, fetched_at, is_exact_copy, facts";
@@ -100,10 +107,22 @@ const PAGE_COLUMNS: &str = "id, url, key, depth, duplicate_of, fetched_at, is_ex
 impl State {
     /// The pages of the last exports, by depth.
     pub fn known_pages(&self) -> Result<Vec<KnownPage>> {
-        let sql = "SELECT key, url, depth FROM pages WHERE published_hash IS NOT NULL ORDER BY depth, id";
+        let sql = "SELECT key, url, depth, facts ->> 'tokens', published_hash, coalesce(generation, 0), fetched_at
+            FROM pages LEFT JOIN visits USING (url) WHERE published_hash IS NOT NULL ORDER BY depth, id";
         self.all_rows(sql, [], |row| {
-            let url = Url::parse(&row.get::<_, String>(1)?).map_err(|error| Error::State(error.to_string()))?;
-            Ok(KnownPage { key: row.get(0)?, url, depth: row.get(2)? })
+            let (key, url, depth, tokens, hash, generation, fetched_at) =
+                <(_, String, _, u32, String, _, String)>::try_from(row)?;
+            let url = Url::parse(&url).map_err(|error| Error::State(error.to_string()))?;
+            let confirmed_at = fetched_at.parse().map_or(0, jiff::Timestamp::as_second);
+            Ok(KnownPage {
+                key,
+                url,
+                depth,
+                tokens: tokens as usize,
+                content: xxh3_64(hash.as_bytes()),
+                generation,
+                confirmed_at,
+            })
         })
     }
 
@@ -133,6 +152,11 @@ impl State {
              VALUES (?1, ?1, 0, 0, 0, '', ?2, ?3) ON CONFLICT DO UPDATE SET facts = ?2, signature = ?3 RETURNING id",
         )?;
         let id = upsert.query_row((key, blob::to_json(&body.info), &body.signature), |row| row.get(0))?;
+        self.write(
+            "INSERT OR IGNORE INTO published_contents SELECT page_id, content FROM page_contents JOIN pages ON id = page_id
+             WHERE id = ? AND published_hash != facts ->> 'content_hash'",
+            [id],
+        )?;
         self.write("INSERT OR REPLACE INTO page_contents VALUES (?, ?)", (id, &body.content))?;
         self.write("DELETE FROM chunks WHERE page_id = ?", [id])?;
         for (position, chunk) in (0_i64..).zip(&body.chunks) {
@@ -207,35 +231,6 @@ impl State {
         })
     }
 
-    /// Calls `take` for each way in which `walk` differs from the last exports.
-    pub fn each_change(&self, walk: u32, mut take: impl FnMut(Change) -> Result<()>) -> Result<()> {
-        let sql = "SELECT url, walk = ?1, published_hash IS NOT NULL, published_chunk_ids, chunk_ids FROM pages
-            WHERE iif(walk = ?1,
-                published_hash IS NOT facts ->> 'content_hash' OR published_chunk_ids != chunk_ids,
-                published_hash IS NOT NULL)
-            ORDER BY walk != ?1, iif(walk = ?1, position, key)";
-        self.each_row(sql, [walk], |row| {
-            let (url, is_there, was_there, before, after) = <(String, bool, bool, Vec<u8>, Vec<u8>)>::try_from(row)?;
-            let (change, after) = match (was_there, is_there) {
-                (false, _) => (ChangeType::Added, after),
-                (true, true) => (ChangeType::Updated, after),
-                (true, false) => (ChangeType::Removed, Vec::new()),
-            };
-            take(Change {
-                url,
-                change,
-                added_chunk_ids: without(&after, &before),
-                removed_chunk_ids: without(&before, &after),
-            })
-        })
-    }
-
-    /// Notes that the exports now show `walk`, and drops the pages that it did not place.
-    pub fn publish(&self, walk: u32) -> Result<()> {
-        self.write("DELETE FROM pages WHERE walk != ?", [walk])?;
-        self.write("UPDATE pages SET published_hash = facts ->> 'content_hash', published_chunk_ids = chunk_ids", [])
-    }
-
     pub(super) fn value_of<T: rusqlite::types::FromSql>(&self, sql: &str, id: i64) -> Result<T> {
         Ok(self.connection.prepare_cached(sql)?.query_row([id], |row| row.get(0))?)
     }
@@ -246,12 +241,6 @@ fn page_row(row: &rusqlite::Row<'_>) -> Result<PageRow> {
         <(_, _, _, _, _, _, _, String)>::try_from(row)?;
     let place = PagePlace { url, normalized_url, depth, duplicate_of, fetched_at };
     Ok(PageRow { id, place, is_exact_copy, info: blob::from_json(info.as_bytes())? })
-}
-
-/// The ids in `ids` that `others` lacks. Both are ids laid end to end.
-fn without(ids: &[u8], others: &[u8]) -> Vec<Uuid> {
-    let others: std::collections::HashSet<&[u8; 16]> = others.as_chunks().0.iter().collect();
-    ids.as_chunks().0.iter().filter(|id| !others.contains(id)).map(|id| Uuid::from_bytes(*id)).collect()
 }
 
 impl<U: Into<String>> FromIterator<PageLink<U>> for Links {

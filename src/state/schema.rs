@@ -10,9 +10,9 @@ use crate::base::{Error, Result};
 const APPLICATION_ID: i32 = 0x534d_494c;
 
 /// Step N turns format version N into N + 1. A released step never changes: add one, and a fixture of its version.
-const MIGRATIONS: &[&str] = &[include_str!("version_1.sql")];
+const MIGRATIONS: &[&str] = &[include_str!("version_1.sql"), include_str!("version_2.sql")];
 
-pub const VERSION: usize = MIGRATIONS.len();
+const VERSION: usize = MIGRATIONS.len();
 
 /// Opens the file and brings it to the current version. A newer or foreign file is refused untouched.
 pub fn open(path: &Path) -> Result<Connection> {

@@ -14,6 +14,14 @@ pub struct Visit {
     pub outcome: Outcome,
     /// Describes the URL's last good document, which may be older than `outcome`.
     pub info: Option<DocumentInfo>,
+    /// Whether the outcome is a redirect that the source calls temporary.
+    pub is_temporary: bool,
+}
+
+impl Visit {
+    pub fn failed(generation: u32, failure: Failure, info: Option<DocumentInfo>) -> Self {
+        Self { generation, outcome: failure.into(), info, is_temporary: false }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,16 +29,12 @@ pub struct Visit {
 pub enum Outcome {
     Document,
     Redirect(Url),
-    /// `chronic` if the URL failed in an earlier generation too.
-    Failed {
-        failure: Failure,
-        chronic: bool,
-    },
+    Failed { failure: Failure },
 }
 
 impl From<Failure> for Outcome {
     fn from(failure: Failure) -> Self {
-        Self::Failed { failure, chronic: false }
+        Self::Failed { failure }
     }
 }
 
@@ -57,6 +61,9 @@ pub struct DocumentInfo {
     /// Which part of the document could not be read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unread: Option<Failure>,
+    /// A request for data that failed while it was rendered.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failed_request: Option<String>,
     pub noindex_header: bool,
     pub noindex_meta: bool,
     pub removed_pii: Vec<PiiType>,
@@ -77,21 +84,29 @@ pub struct Document {
 
 impl State {
     pub fn visit(&self, url: &Url) -> Result<Option<Visit>> {
-        let sql = "SELECT generation, outcome, stamp FROM visits WHERE url = ?";
+        let sql = "SELECT generation, outcome, stamp, is_temporary FROM visits WHERE url = ?";
         let mut visits = self.all_rows(sql, [url.as_str()], |row| {
             let info = row.get::<_, Option<String>>(2)?.map(|info| blob::from_json(info.as_bytes())).transpose()?;
-            Ok(Visit { generation: row.get(0)?, outcome: blob::from_json(row.get::<_, String>(1)?.as_bytes())?, info })
+            let outcome = blob::from_json(row.get::<_, String>(1)?.as_bytes())?;
+            Ok(Visit { generation: row.get(0)?, outcome, info, is_temporary: row.get(3)? })
         })?;
         Ok(visits.pop())
     }
 
-    /// Stores a visit, and its document if that is new.
+    /// Stores a visit, and its document if that is new. Any document that was held for the URL is dropped.
     pub fn save_visit(&self, url: &Url, visit: &Visit, document: Option<&Document>) -> Result<()> {
         self.write(
-            "INSERT INTO visits VALUES (?1, ?2, ?3, ?4)
-             ON CONFLICT DO UPDATE SET generation = ?2, outcome = ?3, stamp = ?4",
-            (url.as_str(), visit.generation, blob::to_json(&visit.outcome), visit.info.as_ref().map(blob::to_json)),
+            "INSERT INTO visits (url, generation, outcome, stamp, is_temporary) VALUES (?1, ?2, ?3, ?4, ?5)
+             ON CONFLICT DO UPDATE SET generation = ?2, outcome = ?3, stamp = ?4, is_temporary = ?5",
+            (
+                url.as_str(),
+                visit.generation,
+                blob::to_json(&visit.outcome),
+                visit.info.as_ref().map(blob::to_json),
+                visit.is_temporary,
+            ),
         )?;
+        self.write("DELETE FROM held_documents WHERE url = ?", [url.as_str()])?;
         let Some(Document { links, extracted, body }) = document else { return Ok(()) };
         self.write("INSERT OR REPLACE INTO documents VALUES (?, ?, ?, ?)", (url.as_str(), links, extracted, body))
     }
@@ -116,9 +131,30 @@ impl State {
         Ok(self.connection.prepare_cached(sql)?.query_row([url.as_str()], |row| row.get(0)).optional()?.flatten())
     }
 
-    /// Deletes what no page uses: visits older than `generation`, and documents that their URL no longer serves.
+    /// Where `url` redirected when that last ended in a clear answer.
+    pub fn confirmed_redirect(&self, url: &Url) -> Result<Option<Url>> {
+        let mut select = self.connection.prepare_cached("SELECT confirmed_redirect FROM visits WHERE url = ?")?;
+        let target: Option<String> = select.query_row([url.as_str()], |row| row.get(0)).optional()?.flatten();
+        Ok(target.and_then(|target| target.parse().ok()))
+    }
+
+    /// Ends a walk that could not read the `unread` URLs. What is stored for them stays as it was, as the best that is
+    /// known of where they lead. Every other redirect is confirmed.
+    pub fn confirm_all_but<'a>(&self, unread: impl Iterator<Item = &'a Url>) -> Result<()> {
+        self.connection
+            .execute_batch("DROP TABLE IF EXISTS temp.unread; CREATE TEMP TABLE unread (url TEXT PRIMARY KEY)")?;
+        for url in unread {
+            self.write("INSERT OR IGNORE INTO temp.unread VALUES (?)", [url.as_str()])?;
+        }
+        let sql = "UPDATE visits SET confirmed_redirect = outcome ->> 'redirect'
+            WHERE confirmed_redirect IS NOT outcome ->> 'redirect' AND url NOT IN temp.unread";
+        self.write(sql, [])
+    }
+
+    /// Drops what neither a page nor an unread URL rests on: visits before `generation`, and documents that are gone
+    /// from their URL. It follows `confirm_all_but`.
     pub fn forget_unused(&self, generation: u32) -> Result<()> {
-        let unused = "url NOT IN (SELECT url FROM pages)";
+        let unused = "url NOT IN (SELECT url FROM pages) AND url NOT IN temp.unread";
         self.write(&format!("DELETE FROM visits WHERE generation < ? AND {unused}"), [generation])?;
         let gone = format!("FROM visits WHERE stamp IS NOT NULL AND outcome != '\"document\"' AND {unused}");
         self.write(&format!("DELETE FROM documents WHERE url IN (SELECT url {gone})"), [])?;

@@ -10,7 +10,7 @@ use crate::support::*;
 const MOST_REPEATS: usize = 40 + 3;
 
 /// Starts a crawl, and returns once the site has had `requests` more requests or the crawl has ended.
-fn start_until(out: &Folder, site: &Site, input: &Value, requests: usize) -> Child {
+pub fn start_until(out: &Folder, site: &Site, input: &Value, requests: usize) -> Child {
     let goal = site.requests().len() + requests;
     let mut child = out.crawl_command(input.clone()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     while site.requests().len() < goal && child.try_wait().unwrap().is_none() {

@@ -81,6 +81,17 @@ fn a_folder_of_the_first_release_refreshes_with_every_chunk_kept_and_nothing_emb
 }
 
 #[test]
+fn a_folder_of_the_first_release_is_listed_and_says_that_it_has_no_job_or_history_yet() {
+    let out = folder_of(1);
+    out.run(&["list", "--json"]).exits(0).says(r#""sourceId":"docs.example","sourceType":"web""#);
+    out.run(&["refresh"]).exits(2).says("has no stored job");
+    out.run(&["changes"]).exits(0).says("lacks the changes up to");
+    assert_eq!(format_version(&out), 1);
+    crawl(&out, &proxy());
+    out.run(&["changes"]).exits(0).says("lacks the changes up to");
+}
+
+#[test]
 fn a_released_fixture_is_never_edited() {
     let digest = Sha256::digest(std::fs::read(fixture(1)).unwrap());
     assert_eq!(hex::encode(digest), "cdefd98a085784e9dc823ea436f3b87fa0bf4085a58518f8f4fc9c36f73807a6");

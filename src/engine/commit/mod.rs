@@ -1,5 +1,6 @@
 //! The main walk, which makes each URL a page, an alias or an issue.
 
+mod evidence;
 mod removal;
 
 use std::collections::{BTreeMap, HashSet};
@@ -7,11 +8,13 @@ use std::collections::{BTreeMap, HashSet};
 use tracing::info;
 use url::Url;
 
+pub use self::evidence::Evidence;
 use super::builder::{Builder, Content, Prepared, Ready};
 use super::committer::Committer;
 use super::copies::Copies;
 use super::frontier::{Entry, Tier};
 use super::walk::{Visitor, Walk, drain};
+use crate::base::mass_removal::Loss;
 use crate::base::{Failure, Halt, Result};
 use crate::input::Job;
 use crate::record::{Issue, IssueType, StopReason};
@@ -36,6 +39,8 @@ pub struct WalkResult {
     pub unconfirmed: usize,
     /// Pages that would have been removed, had they not been so many.
     pub spared: usize,
+    /// Whether the time ran out on something that the next run should carry on with.
+    pub has_work_left: bool,
     pub outside: BTreeMap<Outside, (usize, Url)>,
 }
 
@@ -45,51 +50,54 @@ pub struct CommitWalk<'a, 'run> {
     builder: Builder,
     committer: Committer<'a>,
     copies: Copies,
-    known: Vec<KnownPage>,
+    /// The pages of the last exports.
+    known: &'a [KnownPage],
+    /// Those of them that have been queued by their own URL, by index.
+    requeued: HashSet<usize>,
     /// New URLs that found all the room reserved for known pages.
     set_aside: Vec<Entry>,
-    /// The keys whose URL, or whose redirects, ended in a failure that does not show the page to be gone.
-    hidden: HashSet<String>,
+    evidence: Evidence,
+    /// The text that known pages have lost while they stay. It counts towards a mass removal.
+    shrinkage: Loss,
     /// How many URLs have been loaded and had their turn, the starts aside.
     turns: usize,
-    /// Some links may have gone unseen, so not reaching a page proves nothing.
-    has_blind_spots: bool,
     result: WalkResult,
+}
+
+/// What a walk is measured against.
+pub struct Baseline<'a> {
+    pub known: &'a [KnownPage],
+    pub evidence: Evidence,
+    pub shrinkage: Loss,
 }
 
 impl<'a, 'run> CommitWalk<'a, 'run> {
     /// The pages are stored as those of the walk with this `number`.
-    pub fn new(job: &'a Job, walk: Walk<'a, 'run>, number: u32, builder: Builder) -> Result<Self> {
-        let known = walk.state.known_pages()?;
+    pub fn new(job: &'a Job, walk: Walk<'a, 'run>, number: u32, builder: Builder, baseline: Baseline<'a>) -> Self {
+        let Baseline { known, evidence, shrinkage } = baseline;
         let is_expected = |page: &&KnownPage| page.depth == 0 || walk.tracker.admits(&page.url);
         let expected = known.iter().filter(is_expected).map(|page| page.key.as_str());
         let committer = Committer::new(job, walk.state, number, expected);
-        let (copies, set_aside, hidden, result) = Default::default();
-        Ok(Self {
+        let (copies, requeued, set_aside, result) = Default::default();
+        Self {
             job,
             walk,
             builder,
             committer,
             copies,
             known,
+            requeued,
             set_aside,
-            hidden,
+            evidence,
+            shrinkage,
             turns: 0,
-            has_blind_spots: false,
             result,
-        })
+        }
     }
 
-    /// `is_listing_partial` if some of what the site lists could not be read.
-    pub fn run(mut self, is_listing_partial: bool) -> Result<WalkResult, Halt> {
+    pub fn run(mut self) -> Result<WalkResult, Halt> {
         drain(&mut self)?;
-        self.has_blind_spots |= is_listing_partial
-            || !self.set_aside.is_empty()
-            || self.walk.tracker.overflow.is_some()
-            || self.walk.tracker.frontier.waiting().len() > 0
-            || self.walk.tracker.refused.values().any(|(_, failure)| failure.kind == IssueType::DepthLimit);
-        if self.has_blind_spots {
-            self.queue_unreached();
+        while !self.known.is_empty() && self.queue_doubted()? {
             drain(&mut self)?;
         }
         self.committer.unreserve_all();
@@ -101,6 +109,7 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
 
         let unvisited = self.list_unvisited()?;
         self.remove_or_keep(&unvisited)?;
+        self.walk.state.confirm_all_but(self.evidence.unread())?;
         if let Some(url) = self.walk.tracker.overflow.take() {
             let full =
                 Failure::new(IssueType::PageLimit, "too many URLs were waiting, so it and others were not queued");
@@ -115,23 +124,20 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
 
     /// What can be decided about `entry` without loading it.
     fn shortcut(&self, entry: &Entry) -> Result<Option<Shortcut>> {
-        Ok(if let Some(twin) = self.walk.tracker.twin_of(entry) {
-            Some(Shortcut::Twin(twin.clone()))
-        } else if let Some(failure) =
-            self.family(entry).filter(|_| !entry.is_start).and_then(|it| self.copies.refusal(it))
-        {
-            Some(Shortcut::Trap(failure))
-        } else if let Some(failure) =
-            self.pageless_limit().filter(|_| !entry.is_start && !self.committer.is_reserved(&entry.key))
-        {
-            Some(Shortcut::Trap(failure))
-        } else {
-            // A URL that was visited before and is no page needs no room, and may redirect to a known one.
-            let is_new = !entry.is_start
-                && !self.committer.has_room_for(&entry.key)
-                && self.walk.state.visit(&entry.url)?.is_none();
-            is_new.then_some(Shortcut::SetAside)
-        })
+        if let Some(twin) = self.walk.tracker.twin_of(entry) {
+            return Ok(Some(Shortcut::Twin(twin.clone())));
+        }
+        // No trap rule and no limit stands between a start or a known page and its own answer.
+        if entry.is_start || self.committer.is_reserved(&entry.key) {
+            return Ok(None);
+        }
+        let trap = self.family(entry).and_then(|family| self.copies.refusal(family));
+        if let Some(failure) = trap.or_else(|| self.pageless_limit()) {
+            return Ok(Some(Shortcut::Trap(failure)));
+        }
+        // A URL that was visited before and is no page needs no room, and may redirect to a known one.
+        let must_wait = !self.committer.has_room_for(&entry.key) && self.walk.state.visit(&entry.url)?.is_none();
+        Ok(must_wait.then_some(Shortcut::SetAside))
     }
 
     fn family<'e>(&self, entry: &'e Entry) -> Option<&'e str> {
@@ -162,7 +168,6 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 self.walk.tracker.close_as_twin(&entry, twin);
             }
             (Some(Shortcut::Trap(failure)), _) => {
-                self.has_blind_spots |= failure.kind == IssueType::PageLimit;
                 self.walk.tracker.frontier.close(&entry);
                 self.skip(&entry, &failure)?;
             }
@@ -182,13 +187,11 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 }
                 self.walk.tracker.redirect(&entry, target).or_else(|failure| self.skip(&entry, &failure))
             }
-            (Outcome::Failed { failure, .. }, Some((info, prepared))) if failure.kind.hides_page() => {
-                self.has_blind_spots = true;
+            (Outcome::Failed { failure }, Some((info, prepared))) if failure.kind.hides_page() => {
+                self.evidence.mark_unread(&entry.url, &entry.key);
                 self.store(entry, info, prepared, Some(failure))
             }
-            (Outcome::Failed { failure, chronic }, _) => {
-                // A link that has been broken for a while hides nothing that we knew of.
-                self.has_blind_spots |= failure.kind.hides_page() && !chronic || entry.is_start;
+            (Outcome::Failed { failure }, _) => {
                 self.walk.tracker.frontier.release(&entry);
                 self.skip(&entry, &failure)
             }
@@ -229,21 +232,17 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
     }
 
     fn check_language(&self, content: Content) -> Result<Content, Failure> {
-        let (Content::New(BuiltPage { info, .. }) | Content::Stored(_, info)) = &content;
+        let (Content::New(BuiltPage { info, .. }, _) | Content::Stored(_, info)) = &content;
         let reason = info.language.as_ref().and_then(|language| unwanted_language(&self.job.scope, language));
         reason.map_or(Ok(content), |reason| Err(Failure::new(IssueType::Excluded, reason)))
     }
 
+    /// Reports that `entry` gives no page.
     fn skip(&mut self, entry: &Entry, failure: &Failure) -> Result<()> {
-        if failure.kind.hides_page() {
-            for url in entry.via.urls().iter().chain([&entry.url]) {
-                let key = self.walk.tracker.links.key(url);
-                self.has_blind_spots |= self.walk.state.page(&key)?.is_some();
-                self.hidden.insert(key);
-            }
-        } else {
+        if self.evidence.is_conclusive(failure.kind) {
             self.committer.unreserve(&entry.key);
         }
+        self.evidence.note(entry, failure.kind, &self.walk.tracker);
         self.report(entry, failure)
     }
 
@@ -258,6 +257,8 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
             (IssueType::PageLimit, StopReason::Completed) => StopReason::PageLimit,
             (_, reason) => reason,
         };
+        self.result.has_work_left |=
+            failure.kind == IssueType::TimeLimit && !self.walk.scheduler.deadline.has_given_up(entry.url.as_str());
         self.walk.scheduler.progress.issues += 1;
         let issue = match entry.via.urls().first() {
             // A loop has no end to name, so it goes by the URL that was linked.

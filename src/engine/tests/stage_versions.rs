@@ -68,6 +68,7 @@ fn outputs() -> [BTreeMap<String, Vec<u8>>; 2] {
         let models =
             Models { loaded: Arc::default(), environment: Environment::default(), control: Default::default() };
         let (source, embedder) = (Files::new(job.clone()), SentenceEmbedder::open(&job, &models).unwrap());
+        let embed = |texts: &[&str]| embedder.embed(texts, &Default::default(), &mut Default::default());
         for (name, bytes) in &inputs {
             let url = Url::parse(&format!("https://site.example/{name}")).unwrap();
             let extraction = extracted.entry(name.clone()).or_default();
@@ -87,7 +88,7 @@ fn outputs() -> [BTreeMap<String, Vec<u8>>; 2] {
                 .collect();
             for template in [Template::default(), Template::learn(&site)] {
                 let removed = reading.info.removed_pii.clone();
-                let Ok(page) = page::build(&job, &template, &embedder, (&url, name), page.clone(), removed, 0) else {
+                let Ok(page) = page::build(&job, &template, &embed, (&url, name), page.clone(), removed, 0) else {
                     continue;
                 };
                 let parts = page.chunks.iter().map(|chunk| &chunk.content).chain([&page.content]);

@@ -124,7 +124,7 @@ impl Rig {
             Ok(())
         };
         state.each_change(history.walk, note).unwrap();
-        state.publish(history.walk).unwrap();
+        state.publish(history.walk, "").unwrap();
         changes
     }
 
@@ -186,8 +186,11 @@ fn a_panic_while_loading_fails_that_item_alone() {
 #[test]
 fn the_frontier_takes_no_more_than_the_page_limit_and_its_spare() {
     let suggested: Vec<Url> = (0..MOST_SPARE_URLS + 5).map(|number| url_of(&number.to_string())).collect();
-    let (job, links, listing) =
-        (job(2), LinkResolver::new(Arc::new(Everything), &[]), Listing { suggested, ..Listing::default() });
+    let (job, links, listing) = (
+        job(2),
+        LinkResolver::new(Arc::new(Everything), &Listing::default()),
+        Listing { suggested, ..Listing::default() },
+    );
     let tracker = UrlTracker::new(&job, &links, &[], &listing, false);
     assert_eq!(tracker.frontier.waiting().len(), MOST_SPARE_URLS + 2);
     assert_eq!(tracker.overflow.as_ref(), Some(&listing.suggested[MOST_SPARE_URLS + 2]));

@@ -11,6 +11,7 @@ use crate::front::exit::{Exit, stop_on_signal};
 use crate::front::harmless::harmless;
 use crate::front::summary;
 use crate::front::terminal::Terminal;
+use crate::input::Job;
 use crate::input::fields::{Field, Stage};
 use crate::run::crawl;
 
@@ -56,7 +57,12 @@ pub async fn run(arguments: Arguments) -> Result<Exit> {
     let terminal = Arc::new(Terminal::new());
     let control = Control::observed_by(terminal.clone());
     stop_on_signal(&control);
-    let result = crawl(&job, &folder, &control).await;
+    crawl_and_describe(&job, &folder, &terminal, &control).await
+}
+
+/// Runs `job`, and prints its summary.
+pub async fn crawl_and_describe(job: &Job, folder: &Path, terminal: &Terminal, control: &Control) -> Result<Exit> {
+    let result = crawl(job, folder, control).await;
     terminal.clear();
     let result = result?;
     write!(std::io::stdout(), "{}", harmless(&summary::describe(&result, &folder.display().to_string())))

@@ -9,12 +9,21 @@ use serde_json::Value;
 
 use crate::base::{Error, Result};
 use crate::front::log;
-use crate::input::fields::{FIELDS, Field, Kind};
+use crate::input::fields::{self, FIELDS, Field, Kind};
+use crate::input::values::is_blank;
 use crate::input::{Environment, Input, Job};
 
 /// Which fields a command has flags for.
 pub trait Selection {
     fn takes(field: &Field) -> bool;
+}
+
+/// Where the commands that work on stored crawls look for them.
+#[derive(clap::Args)]
+pub struct Place {
+    /// A crawl's folder, or a folder of crawls
+    #[arg(long, short, value_name = "DIR", default_value = "out")]
+    pub out: PathBuf,
 }
 
 /// `--input`, and the flags that override its fields.
@@ -39,6 +48,15 @@ impl<S> InputFlags<S> {
         let job = Job::new(&self.input(starts)?, &Environment::of_process())?;
         job.warnings().iter().for_each(|warning| log::warn(warning));
         Ok(job)
+    }
+}
+
+impl<S: Selection> InputFlags<S> {
+    /// The selected fields alone, so that a whole job's file can be given for their sake.
+    pub fn selected_input(self) -> Result<Input> {
+        let mut input = self.input(Vec::new())?;
+        input.fields_mut().retain(|key, value| !is_blank(value) && fields::find(key.trim()).is_some_and(S::takes));
+        Ok(input)
     }
 }
 

@@ -1,14 +1,18 @@
 //! The command line. Results go to stdout; progress, notices and errors go to stderr.
 
 mod ask;
+mod changes;
 mod completions;
 mod crawl;
 mod extract;
 mod flags;
+mod list;
 mod map;
 mod mcp;
 #[cfg(feature = "aws")]
 mod queue;
+mod refresh;
+mod remove;
 mod run;
 mod search;
 mod sync;
@@ -28,6 +32,7 @@ use crate::input::Environment;
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
   sitemill search \"how do I rotate a key?\"
+  sitemill refresh
   sitemill extract https://example.com/docs/intro
   sitemill map example.com --format txt
 
@@ -47,6 +52,14 @@ struct Arguments {
 enum Command {
     /// Crawl a site, file or folder into pages, chunks, edges and issues
     Crawl(crawl::Arguments),
+    /// List the stored crawls
+    List(list::Arguments),
+    /// Run stored crawls again, each with its own job
+    Refresh(refresh::Arguments),
+    /// Print what changed in stored crawls, run by run
+    Changes(changes::Arguments),
+    /// Delete a stored crawl
+    Remove(remove::Arguments),
     /// Print one page as Markdown, text or JSON
     Extract(extract::Arguments),
     /// List the URLs in a site's sitemaps
@@ -79,6 +92,10 @@ pub fn main() -> ExitCode {
     let result = runtime.block_on(async {
         match command {
             Command::Crawl(arguments) => crawl::run(arguments).await,
+            Command::List(arguments) => list::run(&arguments),
+            Command::Refresh(arguments) => refresh::run(arguments).await,
+            Command::Changes(arguments) => changes::run(&arguments),
+            Command::Remove(arguments) => remove::run(arguments).await,
             Command::Extract(arguments) => extract::run(arguments).await,
             Command::Map(arguments) => map::run(arguments).await,
             Command::Search(arguments) => search::run(arguments).await,

@@ -10,7 +10,10 @@ use crate::input::fields::{FIELDS, Kind};
 /// A line for each command, flag, input field, alias and word that may be given today.
 fn interface() -> BTreeSet<String> {
     let mut lines = BTreeSet::new();
-    for command in Arguments::command().get_subcommands() {
+    let mut root = Arguments::command();
+    // This gives each command the global flags.
+    root.build();
+    for command in root.get_subcommands() {
         let name = command.get_name();
         lines.insert(format!("command {name}"));
         for flag in command.get_arguments() {

@@ -55,7 +55,7 @@ impl SyncJob {
     /// Checks `input`. A `file` takes the place of any dataset that it names.
     pub fn new(input: &Input, file: Option<DatasetLocation>, environment: &Environment) -> Result<Self> {
         let mut warnings = Vec::new();
-        let values = Values::check(&input.0, &mut warnings)?;
+        let values = Values::check(&input.0, &mut warnings)?.with_secrets(environment)?;
         let IndexOptions { embedder, qdrant, .. } = IndexOptions::resolve(&values, environment, &mut warnings)?;
         let missing = || Error::field("qdrantUrl", "it is missing; give one like http://localhost:6334");
         Ok(Self {
@@ -67,6 +67,16 @@ impl SyncJob {
             embedder,
             warnings,
         })
+    }
+}
+
+impl QdrantOptions {
+    /// The collection that `input` names, if any. No other field is checked, so no other secret is needed.
+    pub fn named_by(input: &Input, environment: &Environment) -> Result<Option<Self>> {
+        let mut fields = input.0.clone();
+        fields.retain(|name, _| name.starts_with("qdrant"));
+        let values = Values::check(&fields, &mut Vec::new())?.with_secrets(environment)?;
+        Self::resolve(&values, environment, &mut Vec::new())
     }
 }
 

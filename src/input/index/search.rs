@@ -29,7 +29,7 @@ impl SearchJob {
     /// `reranker` is `local`, a model's name or folder, `cohere`, or `cohere:` and a model's name.
     pub fn new(input: &Input, reranker: Option<&str>, environment: &Environment) -> Result<Self> {
         let mut warnings = Vec::new();
-        let values = Values::check(&input.0, &mut warnings)?;
+        let values = Values::check(&input.0, &mut warnings)?.with_secrets(environment)?;
         let local = |name| LocalModel::parse("--rerank-with", name, environment).map(RerankerOptions::Local);
         let cohere = |model: &str| {
             let endpoint = Api::Cohere.endpoint_of_flag(("CO_API_URL", None), environment)?;

@@ -98,6 +98,7 @@ struct State {
     requests: usize,
     bytes: usize,
     failure: Option<Failure>,
+    failed_request: Option<String>,
 }
 
 pub struct Network {
@@ -119,6 +120,7 @@ impl Network {
             requests: 0,
             bytes: 0,
             failure: None,
+            failed_request: None,
         };
         Self { session, top_frame, assets, lanes: Semaphore::new(MAX_PARALLEL_REQUESTS), state: Mutex::new(state) }
     }
@@ -136,6 +138,11 @@ impl Network {
     /// The first thing that the page needed and did not get, which explains it if it stays blank.
     pub fn failure(&self) -> Option<Failure> {
         self.state().failure.clone()
+    }
+
+    /// The first request for data or a script that failed, in words for the user.
+    pub fn failed_request(&self) -> Option<String> {
+        self.state().failed_request.clone()
     }
 
     /// Answers the tab's requests and dialogs for as long as it lives.
@@ -208,6 +215,7 @@ impl Network {
 
     async fn download(&self, request: Request, kind: &str) -> Result<Answer, Failure> {
         let address = request.url[..url::Position::AfterPath].to_owned();
+        let origin = request.url.origin().ascii_serialization();
         let number = {
             let mut state = self.state();
             let number = state.requests;
@@ -231,6 +239,15 @@ impl Network {
         let mut state = self.state();
         state.has_ended_request |= state.pending.remove(&number).is_some();
         state.bytes += outcome.as_ref().map_or(0, |answer| answer.body.len());
+        if matches!(kind, "XHR" | "Fetch" | "Script")
+            && !outcome.as_ref().is_ok_and(|answer| answer.status.as_u16() < 400)
+        {
+            let cause = outcome.as_ref().map_or_else(
+                |failure| failure.kind.name().to_owned(),
+                |answer| format!("HTTP {}", answer.status.as_u16()),
+            );
+            state.failed_request.get_or_insert(format!("{origin} gave {cause}"));
+        }
         let failure = match &outcome {
             Ok(answer) => retry::is_retryable_status(answer.status).then(|| Failure::of_status(answer.status)),
             Err(failure) => Some(failure.clone()),

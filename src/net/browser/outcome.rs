@@ -9,6 +9,8 @@ pub struct RenderedPage {
     /// Where the page ended up: scripts may have moved it.
     pub url: Url,
     pub html: String,
+    /// The first request for data or a script that failed.
+    pub failed_request: Option<String>,
 }
 
 /// Why a render stopped short.

@@ -83,7 +83,11 @@ pub async fn load(
     }
     let too_large =
         || Failure::new(IssueType::TooLarge, format!("the rendered page is over {} MB", PageDownload::LIMIT >> 20));
-    Ok(RenderedPage { url, html: html.ok_or_else(|| RenderError::Page(too_large()))? })
+    Ok(RenderedPage {
+        url,
+        html: html.ok_or_else(|| RenderError::Page(too_large()))?,
+        failed_request: network.failed_request(),
+    })
 }
 
 /// Returns how much content the page has in the end.

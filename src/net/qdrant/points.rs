@@ -28,6 +28,9 @@ pub mod field {
     pub const SEEN: &str = "last_seen_at";
 
     pub const ALL: [&str; 5] = [SOURCE, ITEM, MODEL, HASH, SEEN];
+
+    /// A crawl's points have this among the fields for readers.
+    pub const TOKENS: &str = "tokenCount";
 }
 
 /// Far below Qdrant's limit of 32 MiB on a request, and within the 4 MiB that gRPC proxies keep to.
@@ -51,6 +54,8 @@ pub struct Held {
     pub model: String,
     pub hash: String,
     pub seen_at: Option<i64>,
+    /// The size of a crawl's chunk. A dataset's points have none, and count as 0.
+    pub tokens: usize,
 }
 
 impl Point {
@@ -64,7 +69,7 @@ impl Point {
 impl Collection {
     /// Every point of `source`.
     pub fn held(&self, source: &str) -> Result<HashMap<Uuid, Held>> {
-        let paths = field::ALL.map(path);
+        let paths = Vec::from_iter(field::ALL.into_iter().chain([field::TOKENS]).map(path));
         let mut request = ScrollPoints {
             collection_name: self.options.collection.clone(),
             filter: self.is_filterable.then(|| Filter::must([equals(field::SOURCE, source)])),
@@ -79,8 +84,14 @@ impl Collection {
             for point in page.result.iter().filter(|point| text_of(point, field::SOURCE) == Some(source)) {
                 let text = |name| text_of(point, name).unwrap_or_default().to_owned();
                 let seen_at = value_of(point, field::SEEN).and_then(Stored::as_integer);
-                let found =
-                    Held { item: text(field::ITEM), model: text(field::MODEL), hash: text(field::HASH), seen_at };
+                let tokens = value_of(point, field::TOKENS).and_then(Stored::as_integer).unwrap_or_default() as usize;
+                let found = Held {
+                    item: text(field::ITEM),
+                    model: text(field::MODEL),
+                    hash: text(field::HASH),
+                    seen_at,
+                    tokens,
+                };
                 // Another tool's points may have a `sourceId` too.
                 held.extend(uuid_of(point).filter(|_| !found.hash.is_empty()).map(|id| (id, found)));
             }

@@ -2,6 +2,7 @@
 
 mod formats;
 mod listing;
+mod ownership;
 mod report;
 mod site;
 mod staged;
@@ -11,10 +12,11 @@ mod tree;
 use std::path::{Path, PathBuf};
 
 pub use self::listing::files_of;
+pub use self::ownership::{ISSUES_FILE, SITEMAP_FILE, remove_exports};
 use self::report::{REPORT_FILE, Report};
 use self::staged::{Sealed, StagedFile};
 use self::tree::StagedTree;
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::input::Job;
 use crate::record::Summary;
 use crate::state::State;
@@ -39,7 +41,7 @@ impl Exports {
 
     /// Refuses a folder where the job's files would mix with somebody else's. It changes nothing.
     pub fn check(job: &Job, folder: &Path) -> Result<()> {
-        formats::check(&job.output, folder)
+        ownership::check(&job.output, folder)
     }
 
     /// Writes the site as `walk` left it, and counts it into `summary`.
@@ -64,14 +66,14 @@ impl Exports {
         let folders = self.trees.iter().filter(|tree| !tree.is_empty()).map(|tree| format!("{}/", tree.name()));
         summary.files = files.chain(folders).chain([REPORT_FILE, SUMMARY_FILE].map(str::to_owned)).collect();
 
+        summary.failures.extend(self.trees.iter().filter_map(StagedTree::obstruction));
+
         let report = self.report.take().map_or_else(|| Report::begin(&self.folder, 0), Ok)?;
         self.add(report.end(summary)?)?;
         self.sealed.push(summary_file(&self.folder, summary)?);
 
         self.trees.into_iter().try_for_each(StagedTree::put_in_place)?;
-        for path in self.obsolete.iter().map(|name| self.folder.join(name)).filter(|path| path.exists()) {
-            std::fs::remove_file(&path).map_err(Error::writing(&path))?;
-        }
+        ownership::remove_ours(&self.folder, self.obsolete)?;
         self.sealed.into_iter().try_for_each(Sealed::put_in_place)
     }
 
@@ -79,16 +81,11 @@ impl Exports {
     pub fn rewrite_summary(folder: &Path, summary: &Summary) -> Result<()> {
         summary_file(folder, summary)?.put_in_place()
     }
+}
 
-    /// What the last run says that it wrote.
-    fn earlier_files(&self) -> Vec<String> {
-        let read = || {
-            let mut summary: serde_json::Value =
-                serde_json::from_slice(&std::fs::read(self.folder.join(SUMMARY_FILE)).ok()?).ok()?;
-            serde_json::from_value(summary.get_mut("files")?.take()).ok()
-        };
-        read().unwrap_or_default()
-    }
+/// The summary that the last run wrote, if it is there and whole.
+pub fn read_summary(folder: &Path) -> Option<Summary> {
+    serde_json::from_slice(&std::fs::read(folder.join(SUMMARY_FILE)).ok()?).ok()
 }
 
 fn summary_file(folder: &Path, summary: &Summary) -> Result<Sealed> {

@@ -1,6 +1,7 @@
 //! One pass over the state, a page at a time, that feeds every output and counts what it feeds them.
 
 use super::formats::Formats;
+use super::ownership::{CHANGES_FILE, ISSUES_FILE, RECORD_FILES};
 use super::report::Report;
 use super::{Exports, tally};
 use crate::base::Result;
@@ -18,14 +19,13 @@ pub fn write(
     summary: &mut Summary,
 ) -> Result<()> {
     let mut formats = Formats::open(exports, options, &summary.scope)?;
-    let mut open = |name: &'static str, records: Records| {
+    let open = |(name, records): (&'static str, Records)| {
         exports.obsolete.extend((!options.writes(records)).then_some(name));
         options.writes(records).then(|| exports.create(name)).transpose()
     };
-    let mut pages = open("pages.jsonl", Records::Pages)?;
-    let mut chunks = open("chunks.jsonl", Records::Chunks)?;
-    let mut edges = open("edges.jsonl", Records::Edges)?;
-    let (mut issues, mut changes) = (exports.create("issues.jsonl")?, exports.create("changes.jsonl")?);
+    let [pages, chunks, edges] = RECORD_FILES.map(open);
+    let (mut pages, mut chunks, mut edges) = (pages?, chunks?, edges?);
+    let (mut issues, mut changes) = (exports.create(ISSUES_FILE)?, exports.create(CHANGES_FILE)?);
 
     let graph = Graph::read(state, walk, |edge| {
         summary.counts.edges += 1;

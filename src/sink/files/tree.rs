@@ -35,6 +35,10 @@ pub struct StagedTree {
     changed: Vec<String>,
     before: Manifest,
     after: Manifest,
+    /// Whether `before` could be read, and so tells our files from others.
+    has_manifest: bool,
+    /// Paths that pages should have, where somebody else's files are.
+    obstructed: Vec<String>,
 }
 
 /// Whether there is something at `root` that sitemill did not write.
@@ -49,6 +53,13 @@ pub fn files(root: &Path) -> Result<impl Iterator<Item = String> + use<>> {
     Ok(read_manifest(root).map_err(Error::writing(root))?.into_keys())
 }
 
+/// Deletes the files that sitemill wrote in the folder `name`, and its manifest.
+pub fn remove(folder: &Path, name: &'static str) -> Result<()> {
+    StagedTree::open(folder, name)?.put_in_place()?;
+    let manifest = folder.join(name).join(MANIFEST_FILE);
+    unless_missing(fs::remove_file(&manifest)).map_err(Error::writing(&manifest))
+}
+
 fn read_manifest(root: &Path) -> io::Result<Manifest> {
     Ok(serde_json::from_slice(&fs::read(root.join(MANIFEST_FILE))?)?)
 }
@@ -59,8 +70,9 @@ impl StagedTree {
         let (root, staging) = (folder.join(name), folder.join(format!(".{name}.new")));
         unless_missing(fs::remove_dir_all(&staging)).map_err(Error::writing(&staging))?;
         // Without a list, every file is written again and none is removed.
-        let before = read_manifest(&root).unwrap_or_default();
-        Ok(Self { name, root, staging, changed: Vec::new(), before, after: Manifest::new() })
+        let before = read_manifest(&root).ok();
+        let (has_manifest, before, after) = (before.is_some(), before.unwrap_or_default(), Manifest::new());
+        Ok(Self { name, root, staging, changed: Vec::new(), before, after, has_manifest, obstructed: Vec::new() })
     }
 
     pub fn name(&self) -> &str {
@@ -76,6 +88,10 @@ impl StagedTree {
         let target = self.root.join(&path);
         // What is kept may be uploaded, so it must not be a link to somewhere else.
         let found = target.symlink_metadata().ok().filter(|file| file.is_file() && self.stays_inside(&path));
+        if found.is_some() && self.has_manifest && !self.before.contains_key(&path) {
+            self.obstructed.push(path);
+            return Ok(());
+        }
         let found = found.map(|file| Version { digest, bytes: file.len() });
         if found.is_some() && self.before.get(&path) == Some(&found) {
             self.after.insert(path, found);
@@ -89,6 +105,16 @@ impl StagedTree {
         self.after.insert(path.clone(), Some(Version { digest, bytes: content.len() as u64 }));
         self.changed.push(path);
         Ok(())
+    }
+
+    /// Tells of the pages that got no file because somebody else's was in its place.
+    pub fn obstruction(&self) -> Option<String> {
+        let (first, count) = (self.root.join(self.obstructed.first()?), self.obstructed.len());
+        Some(format!(
+            "{count} of the files in {}/ were not written, as files of someone else's have their names, such as {}; move those away",
+            self.name,
+            first.display()
+        ))
     }
 
     pub fn put_in_place(mut self) -> Result<()> {

@@ -7,6 +7,7 @@ use serde_json::{Map, json};
 
 use super::{Absence, PointSource, Wanted};
 use crate::base::Result;
+use crate::net::qdrant::field;
 use crate::record::{ChunkContent, IssueType, Metadata};
 use crate::state::{Alias, State, blob};
 
@@ -25,7 +26,10 @@ impl<'a> Crawled<'a> {
         state.each_issue(|key, issue| {
             // What could not be read, or lay past a limit, may also be the only way to other pages.
             let is_hidden = issue.kind.hides_page()
-                || matches!(issue.kind, IssueType::PageLimit | IssueType::DepthLimit | IssueType::SitemapError);
+                || matches!(
+                    issue.kind,
+                    IssueType::CrawlTrap | IssueType::PageLimit | IssueType::DepthLimit | IssueType::SitemapError
+                );
             otherwise = if is_hidden { Absence::Unseen } else { otherwise };
             known.insert(key.to_owned(), if is_hidden { Absence::Unseen } else { Absence::Gone });
             Ok(())
@@ -68,7 +72,7 @@ impl PointSource for Crawled<'_> {
                     ("headingPath", json!(chunk.heading_path)),
                     ("chunkId", json!(chunk.chunk_id)),
                     ("chunkIndex", json!(index)),
-                    ("tokenCount", json!(chunk.token_count)),
+                    (field::TOKENS, json!(chunk.token_count)),
                     ("contentType", json!(of_page.content_type)),
                     ("language", json!(chunk.metadata.language)),
                     ("docsPlatform", json!(chunk.metadata.docs_platform)),

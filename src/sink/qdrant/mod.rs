@@ -19,9 +19,10 @@ use serde_json::{Map, Value};
 pub use target::Target;
 use uuid::Uuid;
 
-use crate::base::{Error, Result};
+use crate::base::{Control, Error, Result};
 use crate::embed::Models;
-use crate::input::SyncJob;
+use crate::input::{QdrantOptions, SyncJob};
+use crate::net::qdrant::Collection;
 use crate::record::SyncSummary;
 use crate::state::{History, STATE_FILE, State};
 
@@ -98,4 +99,15 @@ pub fn sync(job: &SyncJob, folder: &Path, models: &Models) -> Result<SyncSummary
         return Err(refuse(&format!("holds the crawl of {source_id}; choose another --out, or leave sourceId out")));
     }
     check(&state, &source_id)?.sync_crawl(&state, walk)
+}
+
+/// Deletes every point of a source, and returns how many there were. It blocks.
+pub fn remove_source(options: &QdrantOptions, source_id: &str, control: &Control) -> Result<usize> {
+    let collection = Collection::new(options, control)?;
+    if !collection.exists()? {
+        return Ok(0);
+    }
+    let ids: Vec<Uuid> = collection.held(source_id)?.into_keys().collect();
+    collection.delete(source_id, &ids)?;
+    Ok(ids.len())
 }

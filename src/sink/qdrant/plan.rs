@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
+use serde_json::Value;
 use uuid::Uuid;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Absence, PointSource, Target, Wanted};
-use crate::base::mass_removal::is_mass_removal;
+use crate::base::mass_removal::{Loss, has_shrunk};
 use crate::base::waiting::interrupted;
 use crate::base::{Error, Result};
 use crate::chunk::count_tokens;
@@ -27,7 +28,10 @@ pub struct Plan {
     pub texts: HashSet<TextKey>,
     /// Each item of the source, with how many of its points were not refused.
     pub items: HashMap<String, usize>,
-    held_items: usize,
+    /// The tokens that Qdrant holds of each item.
+    held_sizes: HashMap<String, usize>,
+    /// The items that would lose most of their text, each with the tokens that it would have left.
+    shrunk: HashMap<String, usize>,
     unwanted: HashMap<Uuid, Held>,
 }
 
@@ -38,8 +42,9 @@ impl Plan {
         held: HashMap<Uuid, Held>,
         state: &State,
     ) -> Result<Self> {
-        let held_items = held.values().map(|point| &point.item).collect::<HashSet<_>>().len();
-        let mut plan = Self { held_items, unwanted: held, ..Self::default() };
+        let mut held_sizes: HashMap<String, usize> = HashMap::new();
+        held.values().for_each(|point| *held_sizes.entry(point.item.clone()).or_default() += point.tokens);
+        let mut plan = Self { held_sizes, unwanted: held, ..Self::default() };
         let model = &target.embedder.id;
         source.each(&mut |wanted| {
             if target.models.control.stop.is_cancelled() {
@@ -48,6 +53,10 @@ impl Plan {
             let (id, text) = (wanted.id, TextKey::of(wanted.text()));
             plan.texts.insert(text);
             *plan.items.entry(wanted.item.clone()).or_default() += 1;
+            if plan.held_sizes.contains_key(&wanted.item) {
+                let tokens = wanted.metadata.get(field::TOKENS).and_then(Value::as_u64).unwrap_or_default();
+                *plan.shrunk.entry(wanted.item.clone()).or_default() += tokens as usize;
+            }
             let held = plan.unwanted.remove(&id);
             let Some(held) = held.filter(|held| held.model == *model && target.options.writes_only_changes) else {
                 plan.additions.insert(id);
@@ -63,6 +72,7 @@ impl Plan {
             }
             Ok(())
         })?;
+        plan.shrunk.retain(|item, size| has_shrunk(plan.held_sizes[item], *size));
         Ok(plan)
     }
 
@@ -86,6 +96,7 @@ impl Plan {
             match self.items.get(&held.item) {
                 // All of its new chunks were refused, and an old version is better than none.
                 Some(0) => summary.spared += 1,
+                Some(_) if self.shrunk.contains_key(&held.item) => gone.push(*id),
                 Some(_) => stale.push(*id),
                 None => match source.absence(&held.item, held.seen_at) {
                     Absence::Removed => stale.push(*id),
@@ -102,11 +113,16 @@ impl Plan {
         if unseen > 0 {
             spare(unseen, "the collection has pages that this crawl, which is not complete, did not reach".to_owned());
         }
-        let gone_items = gone.iter().map(|id| &self.unwanted[id].item).collect::<HashSet<_>>().len();
-        if is_mass_removal(gone_items, self.held_items, self.items.len()) && !is_allowed {
+        let mut loss =
+            Loss { known_pages: self.held_sizes.len(), known_size: self.held_sizes.values().sum(), ..Loss::default() };
+        for item in gone.iter().map(|id| &self.unwanted[id].item).collect::<HashSet<_>>() {
+            loss.add_removed(self.held_sizes[item] - self.shrunk.get(item).unwrap_or(&0));
+        }
+        if loss.is_mass_removal(self.items.len()) && !is_allowed {
+            let (lost, known) = (loss.pages, loss.known_pages);
             spare(
                 gone.len(),
-                format!("{gone_items} of the source's {} pages or items would be removed", self.held_items),
+                format!("{lost} of the source's {known} pages or items would be removed or lose their text"),
             );
             gone.clear();
         }

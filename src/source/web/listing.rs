@@ -12,6 +12,7 @@ use crate::base::identity::{self, digest};
 use crate::base::{Cause, Failure};
 use crate::curate::pii;
 use crate::record::{Issue, IssueType};
+use crate::source::folders::is_llms_file;
 use crate::source::{Listing, Root, Scope, Verdict};
 
 /// A sitemap may list millions. This many more than the page limit leaves room for those that turn out to be no page.
@@ -26,6 +27,8 @@ struct Collector<'a> {
     earlier: &'a Listing,
     listing: Listing,
     seen: HashSet<u128>,
+    /// Every file that was read, including those that an index names.
+    read: HashSet<String>,
 }
 
 pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
@@ -35,7 +38,8 @@ pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
         return Listing::default();
     }
     let scope = &WebScope::new(roots, options);
-    let mut collector = Collector { web, scope, earlier, listing: Listing::default(), seen: HashSet::new() };
+    let mut collector =
+        Collector { web, scope, earlier, listing: Listing::default(), seen: HashSet::new(), read: HashSet::new() };
     let mut folders: Vec<&Url> = Vec::new();
     for folder in roots.iter().map(|root| &root.folder).filter(|_| options.use_sitemaps || options.use_llms_txt) {
         let siblings = folders.iter().filter(|other| other.authority() == folder.authority()).count();
@@ -58,24 +62,51 @@ pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
     let files = folders.iter().flat_map(|folder| ["llms.txt", "/llms.txt"].map(|path| folder.join(path)));
     for file in files.flatten().filter(|file| options.use_llms_txt && tried.insert(file.clone())).collect::<Vec<_>>() {
         match llms::links(&web.http, &web.robots, &web.pool, &file).await {
+            Ok(links) if links.is_empty() => {}
             Ok(links) => {
-                collector.listing.parts.insert(collector.shown(file.as_str()));
+                collector.note_read(&file, false);
                 let _whole_or_not = links.iter().try_for_each(|link| collector.add(link));
             }
             Err(failure) => collector.fail(&file, &failure, true),
         }
     }
-    collector.listing
+    collector.finish()
 }
 
 impl Collector<'_> {
     fn take(&mut self, found: Found) -> ControlFlow<()> {
         match found {
             Found::Page(row) | Found::Unfollowed(row) => return self.add(&row.url),
-            Found::Sitemap(url) => drop(self.listing.parts.insert(self.shown(url.as_str()))),
+            Found::Sitemap { url, is_nested } => self.note_read(&url, is_nested),
             Found::Failed { url, failure, guessed } => self.fail(&url, &failure, guessed),
         }
         ControlFlow::Continue(())
+    }
+
+    /// An index says by itself which of its files are gone, so only the others count as the listing's parts.
+    fn note_read(&mut self, file: &Url, is_nested: bool) {
+        let file = self.shown(file.as_str());
+        self.listing.parts.extend((!is_nested).then(|| file.clone()));
+        self.read.insert(file);
+    }
+
+    /// A file that was read before and was not read now is missing, unless the input has turned its kind off.
+    fn finish(mut self) -> Listing {
+        self.listing.given_parts = self.web.job.scope.sitemap_urls.iter().map(|url| self.shown(url.as_str())).collect();
+        let Self { web, earlier, mut listing, read, .. } = self;
+        let options = &web.job.scope;
+        let is_wanted = |file: &String| match Url::parse(file).is_ok_and(|url| is_llms_file(&url)) {
+            true => options.use_llms_txt,
+            false if earlier.given_parts.contains(file) => listing.given_parts.contains(file),
+            false => options.use_sitemaps,
+        };
+        let expected = earlier.parts.union(&earlier.missing_parts);
+        let missed = Vec::from_iter(expected.filter(|file| !read.contains(*file) && is_wanted(file)).cloned());
+        listing.missing_parts.extend(missed);
+        // A file that is cut off was read in part, and may be cut off earlier than last time.
+        let is_new_loss = |file: &String| !earlier.missing_parts.contains(file) || read.contains(file);
+        listing.is_partial |= listing.missing_parts.iter().any(is_new_loss);
+        listing
     }
 
     fn add(&mut self, listed: &str) -> ControlFlow<()> {
@@ -97,15 +128,14 @@ impl Collector<'_> {
 
     fn fail(&mut self, file: &Url, failure: &Failure, guessed: bool) {
         let file = self.shown(file.as_str());
-        let is_missed = failure.kind.hides_page() && self.earlier.parts.contains(&file);
+        let is_missed = !guessed || failure.kind.hides_page() && self.earlier.parts.contains(&file);
         if is_missed {
-            self.listing.is_partial = true;
-            self.listing.parts.insert(file.clone());
+            self.listing.missing_parts.insert(file.clone());
         }
         // A file that was only guessed at may be refused in many ways, but an outage leaves open whether it is there.
         let is_outage = matches!(failure.kind, IssueType::Timeout | IssueType::RateLimited)
             || matches!(failure.cause, Cause::Status(500..));
-        if is_missed || is_outage || !guessed {
+        if is_missed || is_outage {
             self.listing.issues.push(Issue::new(IssueType::SitemapError, file, &failure.message));
         }
     }

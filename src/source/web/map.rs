@@ -81,7 +81,7 @@ pub async fn map(
         let mut first_refusal = None;
         let mut take = |found| {
             match found {
-                Found::Sitemap(_) => site.sitemaps += 1,
+                Found::Sitemap { .. } => site.sitemaps += 1,
                 Found::Failed { url, failure, guessed: false } => {
                     site.errors += 1;
                     issues.push(Issue::new(IssueType::SitemapError, url, failure.message));

@@ -118,6 +118,10 @@ impl Source for Web {
         Inspection { obstacle, rendering }
     }
 
+    fn may_send_notices(&self, _url: &Url) -> bool {
+        true
+    }
+
     fn render<'a>(&'a self, url: &'a Url, body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         self.render_page(url, body).boxed()
     }

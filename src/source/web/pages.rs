@@ -26,7 +26,10 @@ impl Web {
                 noindex: forbids_indexing(&headers),
                 headers,
             }))),
-            Reply::Redirect(target) => Ok(Fetched::Redirect(target)),
+            Reply::Redirect(StatusCode::MOVED_PERMANENTLY | StatusCode::PERMANENT_REDIRECT, target) => {
+                Ok(Fetched::Redirect(target))
+            }
+            Reply::Redirect(_, target) => Ok(Fetched::TemporaryRedirect(target)),
             Reply::NotModified if known.is_some() => Ok(Fetched::Unchanged),
             Reply::NotModified => Err(Failure::of_status(StatusCode::NOT_MODIFIED)),
             Reply::Refused { status, headers, page } => Err(self.explain_refusal(status, &headers, page).await),
@@ -42,7 +45,11 @@ impl Web {
         let rendered = browser.render(url, &body.headers, &body.bytes).await?;
         info!(%url, "rendered in the browser");
         let has_left = identity::key(&rendered.url) != identity::key(url);
-        Ok(if has_left { Rendered::Redirect(rendered.url) } else { Rendered::Html(rendered.html) })
+        Ok(if has_left {
+            Rendered::Redirect(rendered.url)
+        } else {
+            Rendered::Html { html: rendered.html, failed_request: rendered.failed_request }
+        })
     }
 
     /// The page that comes with an error status may show a bot check or a login, which says more than the status.

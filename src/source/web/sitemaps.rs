@@ -33,8 +33,11 @@ pub enum Found {
     Page(SitemapRow),
     /// A sitemap that an index lists, when indexes are not followed.
     Unfollowed(SitemapRow),
-    /// This sitemap was read, at least in part.
-    Sitemap(Url),
+    /// This sitemap was read, at least in part. `is_nested` if an index named it.
+    Sitemap {
+        url: Url,
+        is_nested: bool,
+    },
     /// This sitemap could not be read, or not whole. `guessed` if nothing said that it exists.
     Failed {
         url: Url,
@@ -171,7 +174,7 @@ impl<'a> SitemapReader<'a> {
         if !matches!(result, Err(SitemapError::NotASitemap)) {
             info!(%url, "read a sitemap");
             self.read.insert(url.clone());
-            self.emit(Found::Sitemap(url.clone()));
+            self.emit(Found::Sitemap { url: url.clone(), is_nested: lead == Lead::Index });
         }
         if has_too_many {
             return Err(Failure::new(IssueType::TooLarge, format!("the site lists over {MAX_SITEMAPS} sitemaps")));

@@ -69,8 +69,12 @@ fn no_export_is_written_through_a_link() {
     let ((site, input), outside) = (site(), Outside::new());
     let out = Folder::crawled(input.clone());
     for name in out.summary()["files"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()) {
-        if !name.ends_with('/') {
+        if name.ends_with(".jsonl") {
             plant(&out.out().join(name), &outside.file());
+            out.crawl(input.clone()).exits(2).says("was not written by sitemill");
+            std::fs::remove_file(out.out().join(name)).unwrap();
+        }
+        if !name.ends_with('/') {
             plant(&out.out().join(format!(".{name}.new")), &outside.file());
         }
     }
@@ -106,7 +110,7 @@ fn an_earlier_summary_cannot_have_other_files_deleted() {
     let kept = [out.write("beside.txt", "mine"), out.write("out/notes.txt", "mine")];
     let files =
         json!(["llms.txt", "../beside.txt", "notes.txt", outside.file(), format!("{}/", outside.0.path().display())]);
-    out.write("out/OUTPUT.json", json!({"files": files}).to_string());
+    out.write("out/OUTPUT.json", format!("{:#}", merged(out.summary(), json!({"files": files}))));
     out.crawl(json!({"startUrls": [site.url("/")], "sourceId": "../../up"})).exits(0);
     assert!(!out.out().join("llms.txt").exists() && kept.iter().all(|path| path.exists()));
     outside.assert_untouched();

@@ -14,7 +14,7 @@ use crate::state::PageRow;
 
 const INDEX_FILE: &str = "llms.txt";
 const FULL_FILE: &str = "llms-full.txt";
-pub const FILES: [&str; 2] = [INDEX_FILE, FULL_FILE];
+pub const LLMS_FILES: [&str; 2] = [INDEX_FILE, FULL_FILE];
 
 /// In the order of the index.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

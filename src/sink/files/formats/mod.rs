@@ -4,15 +4,16 @@ mod front_matter;
 mod llms;
 mod names;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use xxhash_rust::xxh3::xxh3_64;
 
+pub use self::llms::LLMS_FILES;
 use self::llms::Llms;
 use super::Exports;
 use super::tree::{self, StagedTree};
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::input::OutputOptions;
 use crate::record::Metadata;
 use crate::state::{PageRow, State, blob};
@@ -67,16 +68,16 @@ impl PageFile {
     }
 }
 
-/// Refuses to write into a folder of somebody else's.
-pub fn check(options: &OutputOptions, folder: &Path) -> Result<()> {
+/// A folder that the job would write into, and that is somebody else's.
+pub fn foreign_tree(options: &OutputOptions, folder: &Path) -> Option<PathBuf> {
     let wanted = PageFile::ALL.into_iter().filter(|format| format.is_wanted(options));
-    match wanted.map(|format| folder.join(format.folder())).find(|root| tree::is_foreign(root)) {
-        None => Ok(()),
-        Some(root) => Err(Error::Input(format!(
-            "{} was not written by sitemill, and is left as it is; move it away, or choose another --out",
-            root.display()
-        ))),
-    }
+    wanted.map(|format| folder.join(format.folder())).find(|root| tree::is_foreign(root))
+}
+
+/// Deletes the page files that sitemill wrote.
+pub fn remove_trees(folder: &Path) -> Result<()> {
+    let mut ours = PageFile::ALL.into_iter().map(PageFile::folder).filter(|name| !tree::is_foreign(&folder.join(name)));
+    ours.try_for_each(|name| tree::remove(folder, name))
 }
 
 pub struct Formats<'a> {
@@ -99,8 +100,7 @@ impl<'a> Formats<'a> {
             }
         }
         if !options.llms_files {
-            let earlier = exports.earlier_files();
-            exports.obsolete.extend(llms::FILES.into_iter().filter(|name| earlier.iter().any(|file| file == name)));
+            exports.obsolete.extend(LLMS_FILES);
         }
         let llms = options.llms_files.then(|| Llms::begin(exports)).transpose()?;
         Ok(Self { options, scope: scope.to_vec(), trees, llms })

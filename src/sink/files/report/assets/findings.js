@@ -76,3 +76,9 @@ function templateSection() {
   return section('template', 'Site template', 'Text that most pages repeat, removed from all of them.',
     el('div.card', blocks.length > 0 ? growingList(blocks, (block) => el('li', el('pre', block))) : empty('Nothing was removed.')));
 }
+
+function settingsSection() {
+  const shown = (value) => (typeof value === 'string' ? value : JSON.stringify(value));
+  return section('settings', 'Settings', 'The job of this run, with its defaults. Secrets are left out.',
+    el('div.card', growingList(Object.entries(summary.settings), ([name, value]) => el('li.split', name, el('code', shown(value))))));
+}

@@ -14,7 +14,7 @@ function sections() {
   ];
 }
 
-const drawn = sections().filter(Boolean);
+const drawn = [...sections(), settingsSection()].filter(Boolean);
 document.title = `${summary.sourceId} · crawl report`;
 document.querySelector('main').append(overviewSection(), ...drawn);
 document.querySelector('nav').append(...drawn.map((part) => el('a', { href: `#${part.id}` }, part.querySelector('h2').textContent)));

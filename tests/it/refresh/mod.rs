@@ -1,6 +1,9 @@
 //! Second and later runs: what they cost, what they report, and what they refuse to remove.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod folders;
+mod model;
+mod outages;
+mod stored_jobs;
 
 use crate::support::*;
 
@@ -76,7 +79,7 @@ fn a_page_goes_on_proof() {
 }
 
 #[test]
-fn failures_keep_the_last_good_version_and_prove_nothing_about_orphans() {
+fn failures_keep_the_last_good_version_and_what_it_led_to_but_no_orphan() {
     let (site, input) = ten_pages();
     site.page("/p0", &["/child"]).page("/child", &[]).set("/p4", Reply::redirect("/moved")).page("/moved", &[]);
     let out = Folder::crawled(input.clone());
@@ -86,12 +89,12 @@ fn failures_keep_the_last_good_version_and_prove_nothing_about_orphans() {
     site.set("/p3", Reply::redirect("/login?next=3")).set("/p4", Reply::status(500));
     set_hub(&site, 0..9);
     out.crawl(input).exits(0);
-    assert_eq!(out.changes(), NO_LINKS);
+    assert_eq!(out.changes(), ["removed /p9"]);
     assert_eq!(
         out.issues(),
         ["http_error /p0", "network_error /p1", "redirect_loop /p2", "login_wall /p3", "http_error /p4"]
     );
-    assert_eq!(out.paths().len(), 12);
+    assert_eq!(out.paths().len(), 11);
 }
 
 #[test]
@@ -198,89 +201,6 @@ fn under_remove_pii_changed_settings_fetch_again_or_keep_the_old_record() {
     out.crawl(merged(&input, json!({"removeSelectors": ["h1"]}))).exits(0);
     assert_eq!(out.issues(), ["http_error /p3"]);
     assert_eq!((out.page("/p2")["h1"].clone(), out.page("/p3")["h1"].clone()), (Value::Null, json!("Page /p3")));
-}
-
-/// A site as a plain table, to be edited at random.
-struct Model {
-    site: Site,
-    /// For each page: its topic, and the pages that it links to.
-    pages: BTreeMap<usize, (usize, Vec<usize>)>,
-    moved: BTreeMap<usize, usize>,
-    next: usize,
-    random: fastrand::Rng,
-}
-
-impl Model {
-    fn any_page(&mut self) -> usize {
-        self.random.choice(self.pages.keys().copied()).unwrap()
-    }
-
-    fn edit(&mut self) {
-        let (page, other, new) = (self.any_page(), self.any_page(), self.next);
-        self.next += 1;
-        match self.random.usize(..7) {
-            0 => self.pages.get_mut(&page).unwrap().0 = new,
-            1 => self.pages.get_mut(&page).unwrap().0 = self.pages[&other].0,
-            2 if page != 0 => drop(self.pages.remove(&page)),
-            3 if page != 0 => {
-                let content = self.pages.remove(&page).unwrap();
-                self.pages.insert(new, content);
-                self.moved.insert(page, new);
-            }
-            4 if page != 0 => drop(self.pages.get_mut(&page).unwrap().1.pop()),
-            _ => {
-                self.pages.insert(new, (new, vec![other]));
-                self.pages.get_mut(&page).unwrap().1.insert(0, new);
-            }
-        }
-    }
-
-    fn publish(&self, down: &BTreeSet<usize>) {
-        for number in 0..self.next {
-            let reply = match (self.pages.get(&number), self.moved.get(&number)) {
-                _ if down.contains(&number) => Reply::status(503),
-                (Some((topic, links)), _) => {
-                    Reply::page(&topic.to_string(), &links.iter().map(|n| format!("/p{n}")).collect::<Vec<_>>())
-                }
-                (None, Some(target)) => Reply::redirect(&format!("/p{target}")),
-                (None, None) => Reply::status(404),
-            };
-            self.site.set(&format!("/p{number}"), reply);
-        }
-    }
-}
-
-#[test]
-fn after_any_edits_and_outages_a_healthy_refresh_equals_a_fresh_crawl() {
-    for seed in 0..3 {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let pages = (0..25).map(|n| (n, (n, vec![(n + 1) % 25, random.usize(..25), random.usize(..25)]))).collect();
-        let mut model = Model { site: Site::new(), pages, moved: BTreeMap::new(), next: 25, random };
-        let input = json!({"startUrls": [model.site.url("/p0")], "maxRequestRetries": 0, "allowMassRemoval": true, "maxDepth": 100});
-        let (out, mut index) = (Folder::new(), BTreeSet::new());
-        let mut refresh = || {
-            out.crawl(input.clone());
-            // An index that is fed by the changes alone must stay equal to the chunks.
-            for change in out.records("changes") {
-                let ids = |field: &str| serde_json::from_value::<Vec<String>>(change[field].clone()).unwrap();
-                ids("removedChunkIds").iter().for_each(|id| assert!(index.remove(id)));
-                ids("addedChunkIds").into_iter().for_each(|id| assert!(index.insert(id)));
-            }
-            assert_eq!(index, column(&out.records("chunks"), "chunkId").into_iter().collect());
-        };
-        for round in 0..6 {
-            (0..4).for_each(|_| model.edit());
-            if round % 2 == 1 {
-                let down: BTreeSet<usize> = (0..5).map(|_| model.any_page()).collect();
-                model.publish(&down);
-                refresh();
-                assert!(down.iter().all(|number| !out.changes().contains(&format!("removed /p{number}"))));
-            }
-            model.publish(&BTreeSet::new());
-            refresh();
-            out.assert_same(&Folder::crawled(input.clone()), &["pages", "chunks", "edges", "issues"]);
-        }
-    }
 }
 
 #[test]
