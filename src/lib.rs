@@ -53,7 +53,7 @@ mod sink;
 mod source;
 mod state;
 
-pub use base::{Control, Error, Observer, Progress};
+pub use base::{Control, Error, Observer, Pause, Progress};
 pub use chunk::count_tokens;
 #[doc(hidden)]
 pub use extract::export_blocks;

@@ -30,6 +30,18 @@ pub struct Progress {
     pub queued: usize,
     /// Issues so far.
     pub issues: usize,
+    /// Why no request is being made, if the run is waiting for a host.
+    pub pause: Option<Pause>,
+}
+
+/// A wait for a host.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Pause {
+    /// How much longer it lasts.
+    pub seconds: u64,
+    /// Its cause, in a few words.
+    pub reason: &'static str,
 }
 
 /// A handle on a run. Its clones stop together.

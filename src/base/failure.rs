@@ -26,6 +26,8 @@ pub enum Cause {
     Status(u16),
     /// A server's TLS certificate was refused.
     Certificate,
+    /// A connection was refused, reset or closed early.
+    Dropped,
 }
 
 impl Failure {

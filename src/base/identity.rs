@@ -1,9 +1,14 @@
 //! URL identity: which spellings name the same page.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
+use regex::Regex;
 use url::{Position, Url};
+
+use super::pattern;
 
 const TRACKING_PREFIXES: [&str; 5] = ["utm_", "mtm_", "pk_", "hsa_", "__hs"];
 
@@ -31,11 +36,27 @@ const TRACKING_NAMES: [&str; 21] = [
     "jsessionid",
 ];
 
-/// The URL to fetch for a link: without a login, tracking parameters, or a fragment that is no hash route.
+/// These name a session only with a long random value. With a short one, `sid` may as well name a story.
+const SESSION_NAMES: [&str; 10] =
+    ["sid", "s", "sessid", "sessionid", "session_id", "session", "oscsid", "zenid", "cftoken", "aspsessionid"];
+/// PHP's shortest. A database's object ids have 24 characters.
+const SHORTEST_SESSION_ID: usize = 26;
+
+/// How Java and ASP.NET servers put a session into a path.
+static SESSION_IN_PATH: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"(?i);(?:jsessionid|phpsessid|sessionid|sid)=[^/;]*|/\((?:[a-z]\([\w-]+\))*S\(\w{24}\)(?:[a-z]\([\w-]+\))*\)",
+    )
+});
+
+/// The URL to fetch for a link: without a login, a session id, tracking parameters, or a fragment that is no hash route.
 pub fn clean(mut url: Url) -> Url {
     drop_login(&mut url);
     if !is_hash_route(&url) {
         url.set_fragment(None);
+    }
+    if let Cow::Owned(path) = path_without_session(&url) {
+        url.set_path(&path);
     }
     if let Some(query) = url.query() {
         let is_kept = |pair: &&str| url.scheme() != "file" && !pair.is_empty() && !is_tracking(pair);
@@ -43,6 +64,11 @@ pub fn clean(mut url: Url) -> Url {
         url.set_query(Some(kept.as_str()).filter(|kept| !kept.is_empty()));
     }
     url
+}
+
+fn path_without_session(url: &Url) -> Cow<'_, str> {
+    let may_have_one = is_web(url) && url.path().contains([';', '(']);
+    if may_have_one { SESSION_IN_PATH.replace_all(url.path(), "") } else { url.path().into() }
 }
 
 /// Takes any `user:password@` out of `url`, and says whether there was one.
@@ -53,6 +79,12 @@ pub fn drop_login(url: &mut Url) -> bool {
 /// What follows the path's last slash, still escaped. Empty if the URL names a folder.
 pub fn last_segment(url: &Url) -> &str {
     url.path().rsplit('/').next().unwrap_or_default()
+}
+
+/// Whether the query of `target` says where the visitor came `from`.
+pub fn names_way_back(target: &Url, from: &Url) -> bool {
+    let path = percent_encoding::percent_decode_str(from.path()).decode_utf8_lossy();
+    target.query_pairs().any(|(_, value)| value.contains(&*path))
 }
 
 pub fn is_web(url: &Url) -> bool {
@@ -107,7 +139,7 @@ pub fn bare_path(url: &Url) -> String {
     // A server picks one index file for a folder. On a disk, each is a file of its own.
     let indexes: &[&str] =
         if url.scheme() == "file" { &["/index.html"] } else { &["/index.html", "/index.htm", "/index.php"] };
-    let mut path = normalize_escapes(url.path());
+    let mut path = normalize_escapes(&path_without_session(url));
     while let Some(shorter) = indexes.iter().chain(&["/"]).find_map(|ending| path.strip_suffix(ending)) {
         path.truncate(shorter.len());
     }
@@ -157,7 +189,13 @@ fn name_of(pair: &str) -> &str {
 
 fn is_tracking(pair: &str) -> bool {
     let name = name_of(pair).to_ascii_lowercase();
-    TRACKING_NAMES.contains(&name.as_str()) || TRACKING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+    let value = pair.split_once('=').map_or("", |(_, value)| value);
+    let is_random = value.len() >= SHORTEST_SESSION_ID
+        && value.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && value.contains(|letter: char| letter.is_ascii_digit());
+    is_random && SESSION_NAMES.contains(&name.as_str())
+        || TRACKING_NAMES.contains(&name.as_str())
+        || TRACKING_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
 #[cfg(test)]
@@ -175,6 +213,18 @@ mod tests {
         }
         assert_eq!(key_of("http://s/?b=2&a=1&a=1"), "http://s/?a=1&b=2");
         assert_eq!(key_of("http://s/#!/guide/?id=setup"), "http://s/#/guide");
+    }
+
+    #[test]
+    fn a_session_id_is_no_part_of_a_page() {
+        let id = "0f3a9c1d5e7b2a4c6d8e0f1a";
+        for rest in [format!("/a;jsessionid={id}.node1"), format!("/(S({id}))/a"), format!("/a?sid={id}77")] {
+            assert_eq!(clean(format!("http://s{rest}").parse().unwrap()).as_str(), "http://s/a");
+            assert_eq!(key_of(&format!("http://s{rest}")), "http://s/a");
+        }
+        ["http://s/a?session=0f3a9c1d5e7b2a4c6d8e0f1a", "http://s/a;v=2", "http://s/Mercury_(planet)"]
+            .iter()
+            .for_each(|url| assert_eq!(key_of(url), *url));
     }
 
     #[test]

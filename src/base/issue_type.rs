@@ -57,6 +57,7 @@ issue_types! {
     RobotsUnavailable, "robots_unavailable", Error, "robots.txt failed, so nothing is allowed";
     BotCheck, "bot_check", Error, "a bot check stands in the way";
     LoginWall, "login_wall", Error, "a login stands in the way";
+    ConsentWall, "consent_wall", Error, "a consent page stands in the way";
     UpdateHeld, "update_held", Error, "its new version looks like an outage, and was not taken";
     RenderFailed, "render_failed", Error, "the browser could not render it";
     Unreadable, "unreadable", Error, "corrupt, encrypted, scanned or not permitted";

@@ -14,7 +14,7 @@ pub mod redirects;
 mod registry;
 pub mod waiting;
 
-pub use control::{Control, Halt, Observer, Progress};
+pub use control::{Control, Halt, Observer, Pause, Progress};
 pub use error::{Error, Result};
 pub use failure::{Cause, Failure};
 pub use issue_type::{IssueType, Severity};

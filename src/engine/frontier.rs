@@ -12,11 +12,16 @@ use crate::base::redirects::RedirectChain;
 /// Other spellings of a waiting page that are kept, in case the first one fails.
 const MOST_SPARES: usize = 3;
 
-/// How a URL was discovered. Earlier tiers are crawled first, and a link inherits its page's tier.
+/// Deferred URLs are loaded no further ahead than this, as their family may be cut off before their turn.
+const MOST_DEFERRED_AHEAD: usize = 16;
+
+/// How likely a URL is to be worth a visit. Earlier tiers are crawled first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
     Linked,
     Listed,
+    /// It may be only another view of a page, or its link says `nofollow`. The higher the rank, the likelier that is.
+    Deferred(u8),
     /// A page of the last run that nothing has led to.
     Remembered,
     /// It had to wait until the pages of the last run were checked.
@@ -123,6 +128,8 @@ impl Frontier {
 
     /// The next entry to load ahead of its turn, while fewer than `limit` are out.
     pub fn lease(&mut self, limit: usize) -> Option<&Entry> {
+        let is_deferred = matches!(self.unleased.first()?, (Tier::Deferred(_), ..));
+        let limit = if is_deferred { limit.min(MOST_DEFERRED_AHEAD) } else { limit };
         let is_within = self.queue.len() - self.unleased.len() < limit;
         self.queue.get(&is_within.then(|| self.unleased.pop_first())??)
     }

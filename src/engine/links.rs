@@ -41,17 +41,22 @@ impl LinkResolver {
     pub fn resolve(&self, from: &Url, links: Vec<Link>) -> Vec<PageLink> {
         let mut resolved: Vec<PageLink> = Vec::with_capacity(links.len());
         let mut seen = HashMap::from([(digest(&self.normalized_key(from)), None)]);
-        for Link { url, text } in links {
+        for Link { url, text, is_nofollow } in links {
             let url = Url::parse(&url).ok().filter(|url| self.scope.may_link(from, url));
             let Some(url) = url.map(|url| self.scope.normalize(url)) else { continue };
             let key = self.key(&url);
             match *seen.entry(digest(&key)).or_insert(Some(resolved.len())) {
                 Some(at) if at == resolved.len() => {
                     let kind = if self.scope.is_internal(&url) { EdgeType::Internal } else { EdgeType::External };
-                    resolved.push(PageLink { url, key, kind, text });
+                    resolved.push(PageLink { url, key, kind, text, is_nofollow });
                 }
-                Some(at) if resolved[at].text.is_empty() => resolved[at].text = text,
-                _ => {}
+                Some(at) => {
+                    resolved[at].is_nofollow &= is_nofollow;
+                    if resolved[at].text.is_empty() {
+                        resolved[at].text = text;
+                    }
+                }
+                None => {}
             }
         }
         resolved

@@ -74,7 +74,9 @@ impl LoadTask {
         let reading = loader.reread(&self.url, body, info).await;
         let lacks_rendering = reading.as_ref().is_ok_and(|reading| {
             let DocumentInfo { renderer, unrendered, .. } = &reading.info;
-            reading.inspection.rendering != Rendering::Unneeded && *renderer == Renderer::Static && unrendered.is_none()
+            matches!(reading.inspection.rendering, Rendering::Wanted | Rendering::Required)
+                && *renderer == Renderer::Static
+                && unrendered.is_none()
         });
         let reread = reading.and_then(|reading| loader.conclude(&self.url, reading));
         let is_current = arrival.visit.outcome == Outcome::Document;

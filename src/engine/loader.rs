@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use tracing::info;
-use url::Url;
+use url::{Position, Url};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::layouts::{Layouts, has_gained};
 use super::reading::{self, Reading};
 use crate::base::pool::Pool;
 use crate::base::{Failure, IssueType, dates, identity};
@@ -27,13 +28,23 @@ pub enum Loaded {
     },
 }
 
+enum Rendition {
+    Page(Box<Reading>),
+    Redirect(Url),
+}
+
 pub struct Loader {
     pub job: Arc<Job>,
     pub source: Arc<dyn Source>,
     pub pool: Arc<Pool>,
+    layouts: Layouts,
 }
 
 impl Loader {
+    pub fn new(job: Arc<Job>, source: Arc<dyn Source>, pool: Arc<Pool>) -> Self {
+        Self { job, source, pool, layouts: Layouts::default() }
+    }
+
     /// `stored` describes the URL's last good document. With `may_reuse`, that stands in for an unchanged body.
     pub async fn load(&self, url: &Url, stored: Option<&DocumentInfo>, may_reuse: bool) -> Result<Loaded, Failure> {
         // A page that needs JavaScript is always loaded again: its HTML can stay the same while its content changes.
@@ -44,6 +55,8 @@ impl Loader {
                 && info.unrendered.is_none()
                 // What OCR lacked may have been installed since.
                 && (info.unread.is_none() || self.job.extract.ocr_languages.is_empty())
+                && !info.is_cut_short
+                && !(info.may_need_browser && self.source.can_render(url))
         });
         let body: Arc<Body> = match (self.source.load(url, comparable.map(|info| &info.version)).await?, comparable) {
             (Fetched::Body(body), _) => body.into(),
@@ -56,12 +69,16 @@ impl Loader {
                 return Err(Failure::new(IssueType::InternalError, "its source gave no content; please report this"));
             }
         };
+        if body.is_cut_short && stored.is_some_and(|info| !info.is_cut_short) {
+            return Err(cut_short());
+        }
         let info = DocumentInfo {
             fetched_at: dates::now(),
             version: body.version.clone(),
             content_type: body.content_type.clone(),
             body_hash: xxh3_64(&body.bytes),
             noindex_header: body.noindex,
+            is_cut_short: body.is_cut_short,
             fetched_under: self.job.fingerprints.fetch,
             ..comparable.cloned().unwrap_or_default()
         };
@@ -70,24 +87,71 @@ impl Loader {
         }
 
         let mut reading = self.read(url, body.clone(), info).await?;
-        let rendering = reading.inspection.rendering;
-        if rendering == Rendering::Unneeded || reading.redirect.is_some() {
-            return self.conclude(url, reading);
+        let was_rendered = stored.is_some_and(|info| info.renderer == Renderer::Browser)
+            && self.job.fetch.crawler_type != CrawlerType::Static;
+        let is_unchanged = stored.is_some_and(|old| {
+            (old.body_hash, old.fetched_under) == (reading.info.body_hash, reading.info.fetched_under)
+        });
+        let rendering = match reading.inspection.rendering {
+            _ if reading.redirect.is_some() => Rendering::Unneeded,
+            _ if body.is_app_route => Rendering::Required,
+            // What this page has shown of itself counts for more than its layout.
+            Rendering::Suspected { .. } if was_rendered => Rendering::Wanted,
+            Rendering::Unneeded if was_rendered && is_unchanged => Rendering::Wanted,
+            rendering => rendering,
+        };
+        match rendering {
+            Rendering::Unneeded => self.conclude(url, reading),
+            Rendering::Suspected { layout } => self.try_rendering(url, &body, reading, layout).await,
+            Rendering::Wanted | Rendering::Required => match self.render(url, &body, reading.info.clone()).await {
+                Ok(Rendition::Redirect(target)) => self.redirect(url, target, false),
+                Ok(Rendition::Page(rendered)) => self.conclude(url, *rendered),
+                // If rendering fails, the unrendered HTML must not replace a page that was rendered before.
+                Err(failure) if rendering == Rendering::Required || was_rendered => Err(failure),
+                Err(failure) => {
+                    reading.info.unrendered = Some(failure);
+                    self.conclude(url, reading)
+                }
+            },
         }
+    }
+
+    async fn render(&self, url: &Url, body: &Body, info: DocumentInfo) -> Result<Rendition, Failure> {
         info!(%url, "needs rendering");
-        let was_rendered = stored.is_some_and(|info| info.renderer == Renderer::Browser);
-        match self.source.render(url, &body).await {
-            Ok(Rendered::Redirect(target)) => return self.redirect(url, target, false),
-            Ok(Rendered::Html { html, failed_request }) => {
-                let info = DocumentInfo { renderer: Renderer::Browser, failed_request, ..reading.info };
-                reading = self.read(url, body_of(html.into_bytes()), info).await?;
+        match self.source.render(url, body).await? {
+            Rendered::Redirect(target) => Ok(Rendition::Redirect(target)),
+            Rendered::Html { html, failed_request } => {
+                let info = DocumentInfo { renderer: Renderer::Browser, failed_request, ..info };
+                Ok(Rendition::Page(Box::new(self.read(url, body_of(html.into_bytes()), info).await?)))
             }
-            Err(failure) if rendering == Rendering::Required => return Err(failure),
-            // If rendering fails, the unrendered HTML must not replace a page that was rendered before.
-            Err(failure) if was_rendered && self.job.fetch.crawler_type != CrawlerType::Static => return Err(failure),
-            Err(failure) => reading.info.unrendered = Some(failure),
         }
-        self.conclude(url, reading)
+    }
+
+    /// Renders a page that may not need it, and keeps what the server `sent` unless the rendering has more.
+    async fn try_rendering(&self, url: &Url, body: &Body, mut sent: Reading, layout: u64) -> Result<Loaded, Failure> {
+        if !self.source.can_render(url) {
+            sent.info.may_need_browser = true;
+            return self.conclude(url, sent);
+        }
+        let Some(trial) = self.layouts.trial(layout).await else { return self.conclude(url, sent) };
+        let rendition = self.render(url, body, sent.info.clone()).await;
+        let has_gained = match &rendition {
+            Ok(Rendition::Page(rendered)) => {
+                has_gained(&sent.document, &rendered.document, &url[..Position::BeforePath])
+            }
+            // A page with text of its own that moves on, as to a language or a login, is still a page.
+            Ok(Rendition::Redirect(_)) => sent.is_stub,
+            Err(_) => {
+                sent.info.may_need_browser = true;
+                return self.conclude(url, sent);
+            }
+        };
+        self.layouts.note(layout, trial, has_gained);
+        match rendition {
+            Ok(Rendition::Page(rendered)) if has_gained => self.conclude(url, *rendered),
+            Ok(Rendition::Redirect(target)) if has_gained => self.redirect(url, target, false),
+            _ => self.conclude(url, sent),
+        }
     }
 
     /// Reads a stored body again under this job's settings, just as `load` reads a new one.
@@ -141,6 +205,10 @@ impl Loader {
         }
         Ok(Loaded::Redirect { target, is_temporary })
     }
+}
+
+pub fn cut_short() -> Failure {
+    Failure::new(IssueType::NetworkError, "the connection closed in the middle of the page")
 }
 
 pub fn body_of(bytes: Vec<u8>) -> Arc<Body> {

@@ -7,13 +7,15 @@
 mod builder;
 mod commit;
 mod committer;
-mod copies;
 mod deadline;
+mod families;
 mod frontier;
+mod layouts;
 mod links;
 mod load_task;
 mod loader;
 mod page;
+mod phrases;
 mod prefetcher;
 mod reading;
 mod recheck;

@@ -11,12 +11,16 @@ use crate::record::Renderer;
 use crate::source::{Inspection, Source};
 use crate::state::{Document, DocumentInfo, blob};
 
+const LONGEST_STUB_BYTES: usize = 500;
+
 pub struct Reading {
     pub info: DocumentInfo,
     pub document: Document,
     /// The target of a `meta` refresh.
     pub redirect: Option<Url>,
     pub inspection: Inspection,
+    /// It has no more than a few lines of text.
+    pub is_stub: bool,
 }
 
 /// Reads `body`, and adds what it finds to `info`, which describes it.
@@ -49,5 +53,5 @@ pub fn read(
     info.extracted_under = job.fingerprints.extract;
     let kept_body = (!job.curate.remove_pii).then(|| blob::compress(body));
     let document = Document { links, extracted: blob::compress(extracted.as_bytes()), body: kept_body };
-    Ok(Reading { info, document, redirect, inspection })
+    Ok(Reading { info, document, redirect, inspection, is_stub: page.markdown.len() <= LONGEST_STUB_BYTES })
 }

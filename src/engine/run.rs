@@ -108,6 +108,7 @@ impl Engine<'_> {
         let builder = Builder::new(links.clone(), template, self.sentence_embedder.clone(), obeys_noindex);
         let walk = Walk::new(scheduler, tracker(true), state);
         let unlisted = std::mem::take(&mut listing.unconfirmed).into_iter().map(|item| item.url).collect();
+        let listed_outside = listing.beside_folder;
         // The tracker has its own copies of these URLs, and there can be many.
         drop(listing);
         let evidence = Evidence::new(unlisted, doubts_all, job.scope.allow_mass_removal);
@@ -116,6 +117,7 @@ impl Engine<'_> {
         if has_unchecked_pages {
             (result.stop_reason, result.has_work_left) = (StopReason::TimeLimit, true);
         }
+        result.listed_outside = listed_outside;
         if is_cut_short {
             result.stop_reason = StopReason::TimeLimit;
             result.has_work_left |= !scheduler.deadline.has_given_up(LISTING);

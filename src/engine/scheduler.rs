@@ -255,6 +255,7 @@ impl<'a> Scheduler<'a> {
         }
         if self.unsaved >= MOST_UNSAVED || self.last_tick.elapsed() >= TICK {
             self.state.checkpoint()?;
+            self.progress.pause = self.loader.source.pause();
             self.control.report(&self.progress);
             (self.unsaved, self.last_tick) = (0, Instant::now());
         }

@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use tracing::info;
 
+use super::families::Families;
+use super::frontier::Entry;
 use super::walk::{Visitor, Walk, drain};
 use crate::base::identity::digest;
 use crate::base::{Halt, Result};
@@ -41,8 +43,8 @@ pub fn template(job: &Job, walk: Walk<'_, '_>) -> Result<Template, Halt> {
     let stored = state.setting::<Learned>(SETTING)?;
     let learned_from =
         stored.as_ref().filter(|old| old.conditions == conditions && old.version == BUILD).map_or(0, |old| old.pages);
-    let (pages, seen) = Default::default();
-    let mut sampler = Sampler { job, walk, size, pages, seen, documents: 0, is_cut_short: false };
+    let (pages, seen, families) = Default::default();
+    let mut sampler = Sampler { job, walk, size, pages, seen, families, documents: 0, is_cut_short: false };
     if learned_from < size {
         drain(&mut sampler)?;
     }
@@ -73,6 +75,7 @@ struct Sampler<'a, 'run> {
     /// The Markdown of each page of the sample.
     pages: Vec<String>,
     seen: HashSet<u128>,
+    families: Families,
     documents: usize,
     is_cut_short: bool,
 }
@@ -88,9 +91,18 @@ impl<'a, 'run> Visitor<'a, 'run> for Sampler<'a, 'run> {
         if is_whole { 0 } else { self.job.scope.max_pages - self.documents }
     }
 
+    fn needs_loading(&self, entry: &Entry) -> Result<bool> {
+        Ok(self.families.refusal(entry, &self.walk.tracker).is_none())
+    }
+
     fn step(&mut self) -> Result<bool> {
         let Walk { scheduler, tracker, state, .. } = &mut self.walk;
         let Some(first) = tracker.frontier.waiting().next() else { return Ok(true) };
+        if self.families.refusal(first, tracker).is_some() {
+            let entry = tracker.frontier.pop().expect("there is a first entry");
+            tracker.frontier.close(&entry);
+            return Ok(true);
+        }
         scheduler.want(&first.url)?;
         let Some(visit) = scheduler.get(&first.url)? else { return Ok(false) };
         let entry = tracker.frontier.pop().expect("there is a first entry");
@@ -109,15 +121,18 @@ impl<'a, 'run> Visitor<'a, 'run> for Sampler<'a, 'run> {
             Outcome::Document => is_readable,
         };
         if !has_page {
+            self.families.note_failure(&entry, tracker);
             tracker.frontier.release(&entry);
             return Ok(true);
         }
         let links = tracker.links.resolve(&entry.url, blob::unpack(&state.document_links(&entry.url)?)?);
-        tracker.follow(&entry, &links);
         let page: Extracted = blob::unpack(&state.document_extraction(&entry.url)?)?;
+        let new_links = tracker.follow(&entry, &links, !page.noindex);
         self.documents += 1;
         // Among copies of one page, everything would look like a template.
-        if !page.markdown.is_empty() && self.seen.insert(digest(&page.markdown)) {
+        let is_new = !page.markdown.is_empty() && self.seen.insert(digest(&page.markdown));
+        self.families.note(&entry, tracker, is_new && !page.noindex || new_links.lead_elsewhere());
+        if is_new {
             self.pages.push(page.markdown);
         }
         Ok(true)

@@ -20,6 +20,31 @@ const MOST_REFUSALS: usize = 200_000;
 /// The most URLs that may wait in the frontier, beyond those that the page limit has room for.
 pub const MOST_SPARE_URLS: usize = 200_000;
 
+/// Puts a `nofollow` link behind every other, whatever their families.
+pub const NOFOLLOW_RANK: u8 = 100;
+
+/// A page that a deferred URL leads to may be reached by a longer way first, and get that depth. Under a limit this low,
+/// exact depths matter more than the order does.
+const SHALLOW_DEPTH: u32 = 5;
+
+/// How many URLs a page has added to the frontier, `nofollow` ones aside.
+#[derive(Default)]
+pub struct NewLinks {
+    in_own_family: usize,
+    others: usize,
+}
+
+impl NewLinks {
+    pub fn lead_elsewhere(&self) -> bool {
+        self.others > 0
+    }
+
+    /// Whether they also just continue a series, as a list's next page does. Filters branch instead.
+    pub fn lead_elsewhere_or_on(&self) -> bool {
+        self.others > 0 || self.in_own_family == 1
+    }
+}
+
 /// Why a URL is not queued.
 enum Refusal {
     /// It is in the scope, and gets an issue.
@@ -68,31 +93,57 @@ impl<'a> UrlTracker<'a> {
             entry.is_start = true;
             tracker.frontier.push(entry);
         }
-        listing.items.iter().for_each(|item| tracker.offer(&item.url, &links.key(&item.url), Tier::Linked, 0));
-        listing.suggested.iter().for_each(|url| tracker.offer(url, &links.key(url), Tier::Listed, 1));
+        listing.items.iter().for_each(|item| tracker.offer(&item.url, &links.key(&item.url), "", Tier::Linked, 0));
+        listing.suggested.iter().for_each(|url| tracker.offer(url, &links.key(url), "", Tier::Listed, 1));
         tracker
     }
 
-    /// Closes `entry`, which gave a document, and queues its links.
-    pub fn follow(&mut self, entry: &Entry, links: &[PageLink]) {
+    /// Closes `entry`, which gave a document, and queues its links. `is_page` unless the document is left out.
+    pub fn follow(&mut self, entry: &Entry, links: &[PageLink], is_page: bool) -> NewLinks {
         self.frontier.close(entry);
-        links.iter().for_each(|link| self.offer(&link.url, &link.key, entry.tier, entry.depth + 1));
+        let (scope, mut new) = (&self.links.scope, NewLinks::default());
+        let family = scope.family(&entry.url);
+        for link in links {
+            if !self.frontier.is_open(&link.url, &link.key) || self.turned_down.contains(&digest(link.url.as_str())) {
+                continue;
+            }
+            let (was_claimed, links_family) = (self.frontier.is_claimed(&link.key), scope.family(&link.url));
+            // A `nofollow` view of something that is no page itself, as a diff in a wiki's history is, leads to no page.
+            if link.is_nofollow && links_family.is_some() && !is_page {
+                continue;
+            }
+            let tier = match (links_family.as_ref().map_or(0, |family| family.rank), entry.tier) {
+                (_, inherited) if self.job.scope.max_depth <= SHALLOW_DEPTH => inherited,
+                (rank, _) if link.is_nofollow => Tier::Deferred(NOFOLLOW_RANK + rank),
+                (0, Tier::Deferred(_)) => Tier::Listed,
+                (0, inherited) => inherited,
+                (rank, _) => Tier::Deferred(rank),
+            };
+            self.offer(&link.url, &link.key, &link.text, tier, entry.depth + 1);
+            let is_other = links_family.is_none() || links_family != family;
+            if !was_claimed && self.frontier.is_claimed(&link.key) && !link.is_nofollow {
+                *if is_other { &mut new.others } else { &mut new.in_own_family } += 1;
+            }
+        }
+        new
     }
 
-    /// Those `links` of a page at `depth` that following it would add to the frontier.
+    /// Those `links` of a page at `depth` that following it would add to the frontier, and not defer.
     pub fn new_links(&self, url: &Url, depth: u32, links: Vec<Link>) -> impl Iterator<Item = PageLink> {
         self.links.resolve(url, links).into_iter().filter(move |link| {
             let is_new = !self.frontier.is_claimed(&link.key) && !self.frontier.was_tried(&link.url);
-            is_new && depth < self.job.scope.max_depth && self.admit(&link.url).is_ok()
+            let is_deferred = link.is_nofollow || self.links.scope.family(&link.url).is_some();
+            is_new && !is_deferred && depth < self.job.scope.max_depth && self.admit_link(&link.url, &link.text).is_ok()
         })
     }
 
-    fn offer(&mut self, url: &Url, key: &str, tier: Tier, depth: u32) {
+    /// `text` is that of the link, if one led here.
+    fn offer(&mut self, url: &Url, key: &str, text: &str, tier: Tier, depth: u32) {
         if !self.frontier.is_open(url, key) || self.turned_down.contains(&digest(url.as_str())) {
             return;
         }
         let is_full = self.frontier.waiting().len() >= self.job.scope.max_pages + MOST_SPARE_URLS;
-        let refusal = match self.admit(url) {
+        let refusal = match self.admit_link(url, text) {
             Ok(()) if is_full && !self.frontier.is_claimed(key) => {
                 self.overflow.get_or_insert_with(|| url.clone());
                 None
@@ -123,6 +174,10 @@ impl<'a> UrlTracker<'a> {
             info!(%url, reason = rule.describe(), "out of scope");
         }
         self.outside.entry(rule).or_insert_with(|| (0, url.clone())).0 += 1;
+    }
+
+    fn admit_link(&self, url: &Url, text: &str) -> Result<(), Refusal> {
+        self.admit(url).and_then(|()| self.links.scope.check_link(url, text).map_err(Refusal::Issue))
     }
 
     fn admit(&self, url: &Url) -> Result<(), Refusal> {

@@ -127,6 +127,8 @@ pub fn detect(
             "the file is corrupt: it does not begin as the kind of document that its name or type promises".into(),
         )),
         _ if is_binary(&text) => Err(unsupported("binary data")),
+        // A mirror of a site saves its API's answers as index.html too.
+        (None, Ok(Some(Format::Html))) if is_json(&text) => Err(unsupported("JSON")),
         (_, Ok(Some(format))) => Ok(format),
         (None, Ok(None)) => unlabelled(&text),
     }
@@ -214,9 +216,13 @@ fn is_code_or_data(extension: &str) -> bool {
     )
 }
 
-fn unlabelled(text: &str) -> Result<Format, ExtractError> {
+fn is_json(text: &str) -> bool {
     let start: String = text.chars().filter(|c| !c.is_whitespace()).take(3).collect();
-    if start.starts_with("{\"") || start == "[{\"" {
+    start.starts_with("{\"") || start == "[{\""
+}
+
+fn unlabelled(text: &str) -> Result<Format, ExtractError> {
+    if is_json(text) {
         Err(unsupported("JSON"))
     } else if text.starts_with("---") || text.lines().any(|line| line.starts_with("# ") || line.starts_with("```")) {
         Ok(Format::Markdown)

@@ -20,11 +20,11 @@ use url::Url;
 use self::file_names::Format;
 pub use self::file_names::{Pick, is_document_path, pick};
 pub use self::format::{check_head, is_api_description, may_be_readable, reading_cost};
-pub use self::html::export_blocks;
+pub use self::html::{export_blocks, selectors_matching};
 pub use self::model::*;
 pub use self::obstacle::{Obstacle, obstacle};
 pub use self::options::{ExtractOptions, Mode, parse_selector};
-pub use self::shell::needs_browser;
+pub use self::shell::{has_mount_point, is_cut_short, needs_browser, script_signs};
 use crate::base::decode::{decode, decode_html};
 use crate::base::identity::last_segment;
 

@@ -106,6 +106,9 @@ pub struct Link {
     pub url: String,
     /// The first anchor text that is not empty.
     pub text: String,
+    /// Every link to it says `nofollow`, or the page does.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_nofollow: bool,
 }
 
 /// Why a source gave no page. Each message names the cause.

@@ -1,6 +1,6 @@
-//! Replies that stand in the way of a page: bot checks, login walls and soft 404s.
+//! Replies that stand in the way of a page: bot checks, login and consent walls, and soft 404s.
 //!
-//! Words alone prove little, since real pages discuss all three. So only short pages are suspected, a title has to
+//! Words alone prove little, since real pages discuss them all. So only short pages are suspected, a title has to
 //! be the whole phrase, and a second sign is wanted wherever there can be one.
 
 use std::sync::LazyLock;
@@ -27,6 +27,8 @@ pub enum Obstacle {
     BotCheck,
     /// A demand to sign in.
     LoginWall,
+    /// A demand to accept cookies or terms.
+    ConsentWall,
     /// A "not found" page sent with a status of success.
     SoftNotFound,
 }
@@ -39,6 +41,8 @@ struct Patterns {
     password_field: Regex,
     login_title: Regex,
     login_words: Regex,
+    consent_title: Regex,
+    consent_button: Regex,
     missing_title: Regex,
     missing_words: Regex,
     explanation: Regex,
@@ -76,6 +80,13 @@ static PATTERNS: LazyLock<Patterns> = LazyLock::new(|| {
             "(?:log|sign) ?in to (?:continue|(?:view|see|read|access) this)|(?:content|page|post) is password.protected",
             "|(?:must|need to) (?:be )?(?:log|sign)(?:ged|ed)? ?in to (?:continue|(?:view|see|read|access) this)",
         )),
+        consent_title: whole(concat!(
+            "before you continue.*|we (?:value|respect|care about) your privacy|your privacy(?: choices| matters)?",
+            "|(?:cookie|privacy) (?:consent|wall|gate)|consent(?: required)?|bevor sie (?:fortfahren|zu .*)|avant de continuer",
+        )),
+        consent_button: anywhere(
+            r#"(?:<button[^<>]*>|<input\s[^<>]*value=["'])\s*(?:i |alle )?(?:accept|agree|allow|akzept|zustimm)"#,
+        ),
         missing_title: whole(concat!(
             r"(?:(?:oops|whoops|sorry|uh.oh)\W*)?(?:(?:http )?(?:error )?404(?: error| page)?\W*)?",
             r"(?:404|(?:(?:the |this |that )?(?:page|file|document|article|content) )?(?:was |is )?not found",
@@ -108,6 +119,8 @@ pub fn obstacle(status: u16, html: &[u8], page: &Extracted) -> Option<Obstacle> 
         Some(Obstacle::BotCheck)
     } else if reply.is_login_wall() {
         Some(Obstacle::LoginWall)
+    } else if reply.is_titled(&PATTERNS.consent_title) && PATTERNS.consent_button.is_match(html) {
+        Some(Obstacle::ConsentWall)
     } else {
         reply.is_soft_not_found().then_some(Obstacle::SoftNotFound)
     }
@@ -172,6 +185,10 @@ impl From<Obstacle> for Failure {
             Obstacle::LoginWall => {
                 Self::new(IssueType::LoginWall, "a login page answered instead; give a login in cookies or headers")
             }
+            Obstacle::ConsentWall => Self::new(
+                IssueType::ConsentWall,
+                "a consent page answered instead; answer it in a browser, and give the cookie that it sets in cookies",
+            ),
             Obstacle::SoftNotFound => {
                 Self::new(IssueType::SoftNotFound, "a not-found page answered, with a status of success")
             }

@@ -8,10 +8,7 @@ use crate::record::{Counts, IndexSummary, RunKind, SiteSummary, StopReason, Summ
 pub fn describe(summary: &Summary, place: &str) -> String {
     let Summary { counts, changes, .. } = summary;
     let mut lines = Vec::new();
-    let mut add = |label: &str, rows: Vec<String>| {
-        let labels = std::iter::once(label).chain(std::iter::repeat(""));
-        lines.extend(labels.zip(rows).map(|(label, row)| format!("{label:<9}{row}\n")));
-    };
+    let mut add = |label: &str, rows: Vec<String>| lines.push(labelled(label, rows));
 
     if summary.files.is_empty() {
         add("Stored", vec!["nothing new yet; the earlier files are as they were".to_owned()]);
@@ -117,9 +114,15 @@ pub fn describe_site(site: &SiteSummary) -> String {
         "{}: {} from {}{}",
         site.site,
         count(site.urls, "URL"),
-        count(site.sitemaps, "sitemap"),
+        if site.sitemaps == 0 && site.urls > 0 { "a crawl".to_owned() } else { count(site.sitemaps, "sitemap") },
         extras.collect::<String>()
     )
+}
+
+/// The `rows` as lines, with `label` in a column before the first.
+pub fn labelled(label: &str, rows: Vec<String>) -> String {
+    let labels = std::iter::once(label).chain(std::iter::repeat(""));
+    labels.zip(rows).map(|(label, row)| format!("{label:<9}{row}\n")).collect()
 }
 
 pub fn count(number: usize, noun: &str) -> String {

@@ -69,9 +69,11 @@ impl Observer for Terminal {
         say(message);
     }
 
-    fn progress(&self, Progress { loaded, pages, queued, issues }: &Progress) {
+    fn progress(&self, Progress { loaded, pages, queued, issues, pause }: &Progress) {
         let rate = *loaded as f64 / self.started.elapsed().as_secs_f64();
         let line = format!("{pages} pages, {queued} queued, {issues} issues, {loaded} URLs loaded, {rate:.1}/s");
+        let line =
+            pause.map_or(line.clone(), |pause| format!("waiting {} s, as {}; {line}", pause.seconds, pause.reason));
         self.show(line, *pages as u64, (pages + queued) as u64);
     }
 

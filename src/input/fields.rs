@@ -132,6 +132,10 @@ pub const FIELDS: &[Field] = &[
         .alias(&["customHttpHeaders"]).flag("header").secret(),
     Field::new(Fetch, "cookies", Json, "Cookies for the start origins: `name=value` strings, an object, or a browser's export")
         .alias(&["initialCookies"]).flag("cookie").secret(),
+    Field::new(Fetch, "ignoreHttpsErrors", Switch(false), "Accept any TLS certificate from the start hosts. Whoever is between you and them can then read and change the traffic")
+        .alias(&["ignoreSslErrors"]).flag("ignore-https-errors"),
+    Field::new(Fetch, "clickElementsCssSelector", Text, "In the browser, click what this CSS selector matches, besides collapsed sections and \"load more\"").flag("click-selector"),
+    Field::new(Fetch, "dynamicContentWaitSecs", optional(0, 600), "In the browser, wait at least this long for a page's content").flag("dynamic-content-wait-secs"),
     Field::new(Fetch, "waitForSelector", Text, "In the browser, wait until this CSS selector matches").flag("wait-for-selector"),
     Field::new(Fetch, "proxyConfiguration", Json, "A proxy's URL, or `{\"proxyUrls\": […]}` to take turns, or `{\"useApifyProxy\": true}`")
         .alias(&["proxy"]).flag("proxy").secret(),

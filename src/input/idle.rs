@@ -30,7 +30,11 @@ fn cause(field: &Field, values: &Values) -> Option<&'static str> {
         }
         (_, "ocrLanguages") if !values.switch("ocr") => "while ocr is false",
         (_, "chunkSize") if !lacks("chunkTargetChars") || !lacks("chunkMaxChars") => "beside a size in characters",
-        (_, "waitForSelector") if values.choice("crawlerType") == "static" => "while crawlerType is static",
+        (_, "waitForSelector" | "clickElementsCssSelector" | "dynamicContentWaitSecs")
+            if values.choice("crawlerType") == "static" =>
+        {
+            "while crawlerType is static"
+        }
         _ => return None,
     })
 }

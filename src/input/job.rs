@@ -46,6 +46,14 @@ impl Job {
         Self { offline: true, ..self }
     }
 
+    pub(crate) fn gives(&self, field: &str) -> bool {
+        self.written.given(field).is_some()
+    }
+
+    pub(crate) fn given_list(&self, field: &str) -> Vec<String> {
+        self.written.list(field)
+    }
+
     pub(crate) fn chunks_by_meaning(&self) -> bool {
         self.chunk.as_ref().is_some_and(|options| options.strategy == Strategy::Semantic)
     }
@@ -112,7 +120,11 @@ pub struct FetchOptions {
     pub cookies: Vec<Cookie>,
     /// `Authorization` values that were typed as part of a URL, each for that URL's origin alone.
     pub logins: Vec<(Url, HeaderValue)>,
+    pub ignores_https_errors: bool,
     pub wait_for_selector: Option<String>,
+    pub click_selector: Option<String>,
+    /// The least time that a page is given in the browser.
+    pub content_wait: Duration,
     pub proxies: Proxies,
 }
 

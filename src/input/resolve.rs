@@ -126,6 +126,10 @@ fn fetch(values: &Values, scope: &mut ScopeOptions, environment: &Environment) -
         headers: network::headers(values.given("headers"))?,
         cookies: network::cookies(values.given("cookies"))?,
         wait_for_selector: selectors(values, "waitForSelector").map(|_| values.text("waitForSelector"))?,
+        click_selector: selectors(values, "clickElementsCssSelector")
+            .map(|_| values.text("clickElementsCssSelector"))?,
+        content_wait: Duration::from_secs(values.optional_integer("dynamicContentWaitSecs").unwrap_or_default()),
+        ignores_https_errors: values.switch("ignoreHttpsErrors"),
         proxies: network::proxies(values.given("proxyConfiguration"), environment)?,
         user_agent,
         logins,

@@ -79,6 +79,13 @@ impl StoredJob {
         input
     }
 
+    /// The fields that decide which URLs belong to the crawl. They need no secret.
+    pub fn scope_input(&self) -> Input {
+        let mut input = self.input.clone();
+        input.retain(|name, _| fields::find(name).is_some_and(|field| field.stage == Stage::Scope));
+        input.into()
+    }
+
     /// The job to run again. It is refused if it lacks a secret that it had.
     pub fn job(&self, supplied: &Input, environment: &Environment) -> Result<Job> {
         let job = Job::new(&self.input(supplied), environment)?;

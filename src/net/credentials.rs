@@ -1,5 +1,7 @@
 //! Which requests get the user's headers and cookies.
 
+use std::collections::HashSet;
+
 use reqwest::header::{AUTHORIZATION, COOKIE, HeaderMap, HeaderValue};
 use url::Url;
 
@@ -9,6 +11,8 @@ pub struct Credentials {
     /// One start URL for each origin.
     origins: Vec<Url>,
     options: FetchOptions,
+    /// The names of the user's cookies, however they were given.
+    pub cookie_names: HashSet<String>,
 }
 
 impl Credentials {
@@ -16,28 +20,48 @@ impl Credentials {
         let mut origins: Vec<Url> = job.scope.starts.iter().filter_map(|start| start.url().join("/").ok()).collect();
         origins.sort();
         origins.dedup();
-        Self { origins, options: job.fetch.clone() }
+        let pairs = job.fetch.cookies.iter().map(|cookie| cookie.pair.as_str()).chain(cookies_in(&job.fetch.headers));
+        let cookie_names = pairs.map(|pair| name_of(pair).to_owned()).collect();
+        Self { origins, options: job.fetch.clone(), cookie_names }
     }
 
-    /// Adds the user's headers and cookies that apply to `url`. Cookies that the request already has are kept.
-    pub fn add_to(&self, headers: &mut HeaderMap, url: &Url) {
+    /// Adds the user's headers and cookies that apply to `url`, and the cookies that the site has `set`, which take the
+    /// place of the user's. Cookies that the request already has, from a page in the browser, are kept.
+    pub fn add_to(&self, headers: &mut HeaderMap, url: &Url, set: &[(String, String)]) {
         if let Some((_, login)) = self.options.logins.iter().find(|(typed, _)| stands_for(typed, url)) {
             headers.insert(AUTHORIZATION, login.clone());
         }
-        if !self.origins.iter().any(|typed| stands_for(typed, url)) {
-            return;
+        let mut pairs: Vec<String> = cookies_in(headers).map(str::to_owned).collect();
+        let is_set = |name: &str| set.iter().any(|(known, _)| known == name);
+        // The renewal of a user's cookie goes no further than the cookie itself.
+        let is_typed = self.origins.iter().any(|typed| stands_for(typed, url));
+        let allowed = set.iter().filter(|(name, _)| is_typed || !self.cookie_names.contains(name));
+        let absent = allowed.filter(|(name, _)| !pairs.iter().any(|pair| name_of(pair) == name));
+        pairs.extend(Vec::from_iter(absent.map(|(name, value)| format!("{name}={value}"))));
+        if is_typed {
+            headers.extend(self.options.headers.clone());
+            let own =
+                self.options.cookies.iter().filter(|cookie| applies(cookie, url)).map(|cookie| cookie.pair.as_str());
+            pairs.extend(
+                cookies_in(&self.options.headers).chain(own).filter(|pair| !is_set(name_of(pair))).map(str::to_owned),
+            );
         }
-        headers.extend(self.options.headers.clone());
-        let present = headers.get(COOKIE).and_then(|value| value.to_str().ok());
-        let own = self.options.cookies.iter().filter(|cookie| applies(cookie, url)).map(|cookie| cookie.pair.as_str());
-        let line = present.into_iter().chain(own).collect::<Vec<_>>().join("; ");
-        if let Ok(mut value) = HeaderValue::from_str(&line)
-            && !line.is_empty()
+        if let Ok(mut value) = HeaderValue::from_str(&pairs.join("; "))
+            && !pairs.is_empty()
         {
             value.set_sensitive(true);
             headers.insert(COOKIE, value);
         }
     }
+}
+
+fn cookies_in(headers: &HeaderMap) -> impl Iterator<Item = &str> {
+    let lines = headers.get_all(COOKIE).iter().filter_map(|line| str::from_utf8(line.as_bytes()).ok());
+    lines.flat_map(|line| line.split(';')).map(str::trim).filter(|pair| !pair.is_empty())
+}
+
+fn name_of(pair: &str) -> &str {
+    pair.split('=').next().unwrap_or_default()
 }
 
 /// Whether `url` is on the origin that was typed, or on its https or `www.` form.

@@ -5,6 +5,7 @@ use std::io;
 
 use reqwest::StatusCode;
 
+use super::tls;
 use crate::base::{Cause, Failure, IssueType};
 
 impl Failure {
@@ -35,14 +36,13 @@ impl From<reqwest::Error> for Failure {
             return Self::new(IssueType::Timeout, message);
         }
         let (cause, advice) = match causes(&error).find_map(|cause| cause.downcast_ref()) {
-            Some(rustls::Error::InvalidCertificate(_) | rustls::Error::NoCertificatesPresented) => {
-                (Cause::Certificate, "; for a private certificate authority, name its file in SSL_CERT_FILE")
-            }
+            Some(rustls::Error::InvalidCertificate(error)) => (Cause::Certificate, tls::advice(error)),
+            Some(rustls::Error::NoCertificatesPresented) => (Cause::Certificate, ""),
             Some(rustls::Error::InvalidMessage(_)) => {
                 (Cause::Other, "; if the site has no TLS, start its URL with http://")
             }
-            _ if error.is_connect() => (Cause::Other, "; check the address, the network and any proxy"),
-            _ => (Cause::Other, ""),
+            _ if error.is_connect() => (Cause::Dropped, "; check the address, the network and any proxy"),
+            _ => (Cause::Dropped, ""),
         };
         let step = if error.is_connect() { "cannot connect" } else { "the reply broke off" };
         let innermost = causes(&error).last().unwrap_or(&error);
@@ -51,7 +51,7 @@ impl From<reqwest::Error> for Failure {
 }
 
 /// `error` and each error behind it. An I/O error's `source` skips the error that it wraps, so that one is unwrapped.
-fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
+pub fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
     std::iter::successors(Some(error), |&error| match error.downcast_ref().and_then(io::Error::get_ref) {
         Some(wrapped) => Some(wrapped as &(dyn Error + 'static)),
         None => error.source(),

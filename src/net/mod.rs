@@ -3,8 +3,10 @@
 pub mod apify;
 #[cfg(feature = "aws")]
 pub mod aws;
+mod body;
 pub mod browser;
 mod content_type;
+mod cookies;
 mod credentials;
 mod download;
 mod failure;
@@ -14,9 +16,11 @@ mod http;
 pub mod ocr;
 mod politeness;
 pub mod qdrant;
+mod rate_limit;
 mod request_log;
 pub mod retry;
 pub mod service;
+mod tls;
 mod transport;
 
 pub use content_type::content_type;

@@ -9,13 +9,13 @@ use std::time::Duration;
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::Instant;
 
-use crate::base::{Failure, Registry};
+use crate::base::{Failure, Pause, Registry};
 use crate::record::IssueType;
 
 /// A host that asks for a longer pause is left alone for that long, and its URLs fail rather than wait.
 pub const LONGEST_PAUSE: Duration = Duration::from_secs(120);
 
-/// The least and the most time that is put between requests after a host answers 429 or sends `Retry-After`.
+/// The least and the most time that is put between requests after a host has shown a rate limit.
 const PENALTY: std::ops::Range<Duration> = Duration::from_millis(100)..Duration::from_secs(5);
 
 /// After this many URLs in a row have failed, the host is down, and retries would only make the run long.
@@ -41,9 +41,10 @@ impl Default for SharedHost {
 
 #[derive(Default)]
 struct SharedPace {
-    /// The time between requests that every job keeps because the host answered 429 or sent `Retry-After`.
+    /// The time between requests that every job keeps because the host has shown a rate limit.
     penalty: Duration,
     paused_until: Option<Instant>,
+    pause_reason: &'static str,
     last_request: Option<Instant>,
     /// The last request of the jobs that keep each delay. With one clock for all, a job with no delay would keep a job
     /// that has one waiting for ever.
@@ -106,7 +107,7 @@ impl Host {
     }
 
     /// Stops every job's requests for `length`, and spaces them more widely afterwards.
-    pub fn pause(&self, length: Duration) {
+    pub fn pause(&self, length: Duration, reason: &'static str) {
         let (mut own, mut shared, now) = (lock(&self.own), lock(&self.shared.pace), Instant::now());
         // A very long pause is more likely a spent quota of this job's account than a word to everybody.
         if length > LONGEST_PAUSE {
@@ -118,6 +119,14 @@ impl Host {
             shared.penalty = (shared.penalty * 2).clamp(PENALTY.start, PENALTY.end);
         }
         shared.paused_until = shared.paused_until.max(Some(now + length));
+        shared.pause_reason = reason;
+    }
+
+    /// The pause that is under way, if any.
+    pub fn current_pause(&self) -> Option<Pause> {
+        let shared = lock(&self.shared.pace);
+        let left = shared.paused_until?.checked_duration_since(Instant::now())?;
+        Some(Pause { seconds: left.as_secs() + 1, reason: shared.pause_reason })
     }
 
     pub fn answered(&self) {

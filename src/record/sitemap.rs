@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct SitemapRow {
     /// The listed URL.
     pub url: String,
-    /// The sitemap that lists it.
+    /// The sitemap that lists it, or where there is none, the start from which it was found.
     pub source_sitemap_url: String,
     /// When it last changed, in ISO 8601.
     pub lastmod: Option<String>,
@@ -34,6 +34,8 @@ pub enum DiscoveredFrom {
     Candidate,
     /// A sitemap index names it.
     Nested,
+    /// The site has no sitemap, so its links were followed or its folder was listed.
+    Links,
 }
 
 /// What the sitemaps of one site held.

@@ -37,6 +37,9 @@ pub fn explain(job: &Job, state: &State, summary: &Summary, result: &WalkResult)
         let fix = "If they are right, run once with allowMassRemoval (--allow-mass-removal).";
         hints.push(format!("Updates that look like an outage were held back ({held}); issues.jsonl says why. {fix}"));
     }
+    if summary.stop_reason == StopReason::Completed {
+        hints.extend(super::partial::hints(job, state, summary, result)?);
+    }
     if job.scope.languages.is_empty() {
         hints.extend(mix(&summary.languages, "languages", "languages (--language) keeps only those that you name"));
     }

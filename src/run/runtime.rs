@@ -45,7 +45,7 @@ impl Runtime {
     pub fn loader(&self, job: Job, control: &Control) -> Result<Loader> {
         let (job, pool) = (Arc::new(job), Arc::clone(&self.pool));
         let web = Web::new(job.clone(), self.http(&job)?, &self.browsers, pool.clone(), control)?;
-        Ok(Loader { source: Arc::new(StartUrls { web, files: Files::new(job.clone()) }), job, pool })
+        Ok(Loader::new(job.clone(), Arc::new(StartUrls { web, files: Files::new(job) }), pool))
     }
 
     pub fn models(&self, environment: &Environment, control: &Control) -> Models {

@@ -82,7 +82,14 @@ impl Library {
     /// The best `query.limit` chunks, and whether every means that was asked for could be used.
     pub fn find(&mut self, query: &Query) -> Result<(Vec<Hit>, bool)> {
         if self.crawls.iter().all(|crawl| crawl.chunks.is_empty()) {
-            self.say("There are no chunks to search; crawl with chunkingEnabled".to_owned());
+            let has_pages =
+                self.crawls.iter().any(|crawl| crawl.state.published_counts().is_ok_and(|(pages, _)| pages > 0));
+            let cause = if has_pages {
+                "crawl with chunkingEnabled"
+            } else {
+                "the crawl has no page, and its issues.jsonl says why"
+            };
+            self.say(format!("There are no chunks to search; {cause}"));
         }
         let (depth, per_page) = (LEAST_DEPTH.max(2 * query.limit), query.per_page.max(LEAST_PER_PAGE));
         let admitted = self.crawls.iter().map(|crawl| crawl.admitted(&query.filter)).collect::<Result<Vec<_>>>()?;

@@ -8,7 +8,7 @@ use reqwest::header::HeaderMap;
 use url::Url;
 
 use super::{Listing, Root, Scope, Starts};
-use crate::base::{Failure, IssueType};
+use crate::base::{Failure, IssueType, Pause};
 use crate::extract::{Extracted, Obstacle};
 use crate::record::Traffic;
 use crate::state::Version;
@@ -75,9 +75,19 @@ pub trait Source: Send + Sync {
         false
     }
 
+    /// Whether there is a browser for `render`.
+    fn can_render(&self, _url: &Url) -> bool {
+        false
+    }
+
     /// Runs the scripts of a body that `inspect` found to need it.
     fn render<'a>(&'a self, _url: &'a Url, _body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         ready(Err(Failure::new(IssueType::NeedsBrowser, "it needs JavaScript, which this source cannot run"))).boxed()
+    }
+
+    /// The wait that the source is in, for a host that limits its rate.
+    fn pause(&self) -> Option<Pause> {
+        None
     }
 
     /// What this run has asked of the network.
@@ -111,6 +121,10 @@ pub struct Body {
     pub noindex: bool,
     /// The reply's headers, if it came over HTTP. A browser needs them.
     pub headers: HeaderMap,
+    /// The bytes end in the middle of the document.
+    pub is_cut_short: bool,
+    /// It is an app's shell that came with an error status. Only rendering can tell whether there is a page.
+    pub is_app_route: bool,
 }
 
 #[derive(Default)]
@@ -125,6 +139,9 @@ pub struct Inspection {
 pub enum Rendering {
     #[default]
     Unneeded,
+    /// There are signs that scripts add to it. A rendering is kept only if it has more. Pages with the same signs and
+    /// scripts have the same `layout`, and a few of them decide for the rest.
+    Suspected { layout: u64 },
     /// If rendering fails, the body is stored as it is, with an issue.
     Wanted,
     /// Without rendering, the body is another page than the one that was asked for.

@@ -37,6 +37,9 @@ pub struct Listing {
     pub missing_parts: BTreeSet<String>,
     /// Something that was listed last time may be missing now through a failure, so its absence proves nothing.
     pub is_partial: bool,
+    /// How many URLs it names on the crawled sites, outside the start folders.
+    #[serde(default)]
+    pub beside_folder: usize,
     /// What earlier listings held and this one could not confirm. The engine fills this in.
     #[serde(default)]
     pub unconfirmed: Vec<Item>,

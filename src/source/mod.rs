@@ -14,6 +14,6 @@ pub use folders::unwanted_language;
 pub use interface::{Body, Fetched, Inspection, Rendered, Rendering, Source};
 pub use listing::{Item, Listing, Starts};
 pub use root::Root;
-pub use scope::{Outside, Scope, Twin, Verdict};
+pub use scope::{Family, Outside, Scope, Twin, Verdict};
 pub use start_urls::StartUrls;
 pub use web::Web;

@@ -31,9 +31,14 @@ pub trait Scope: Send + Sync {
         identity::is_web(to)
     }
 
-    /// Names the group of URLs that may all be one page, as the queries of one path may. A group that keeps giving
-    /// copies is cut off.
-    fn family<'a>(&self, _url: &'a Url) -> Option<&'a str> {
+    /// Refuses a link by its `text`, where its URL does not give it away.
+    fn check_link(&self, _url: &Url, _text: &str) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// The group of URLs that may all be views of a few pages, as filters and reply links are. Its members wait until
+    /// other URLs are done, and a group that keeps giving nothing new is cut off.
+    fn family(&self, _url: &Url) -> Option<Family> {
         None
     }
 
@@ -41,6 +46,16 @@ pub trait Scope: Send + Sync {
     fn twin<'a>(&self, _url: &Url, _key: &'a str) -> Option<Twin<'a>> {
         None
     }
+}
+
+#[derive(PartialEq)]
+pub struct Family {
+    /// What its URLs have in common, as it can be shown.
+    pub name: String,
+    /// What it shares with the like families of other pages, such as every post's reply links.
+    pub kind: String,
+    /// Families of a lower rank are likelier to hold real pages.
+    pub rank: u8,
 }
 
 /// Two pages are twins if they have the same `name`, and one is Markdown and the other is not.

@@ -6,8 +6,10 @@ use std::sync::Arc;
 use futures_util::future::BoxFuture;
 use url::Url;
 
-use super::{Body, Fetched, Files, Inspection, Listing, Rendered, Root, Scope, Source, Starts, Twin, Verdict, Web};
-use crate::base::Failure;
+use super::{
+    Body, Family, Fetched, Files, Inspection, Listing, Rendered, Root, Scope, Source, Starts, Twin, Verdict, Web,
+};
+use crate::base::{Failure, Pause};
 use crate::extract::Extracted;
 use crate::record::Traffic;
 use crate::state::Version;
@@ -79,8 +81,16 @@ impl Source for StartUrls {
         self.source_for(url).may_send_notices(url)
     }
 
+    fn can_render(&self, url: &Url) -> bool {
+        self.source_for(url).can_render(url)
+    }
+
     fn render<'a>(&'a self, url: &'a Url, body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         self.source_for(url).render(url, body)
+    }
+
+    fn pause(&self) -> Option<Pause> {
+        self.web.pause()
     }
 
     fn traffic(&self) -> Traffic {
@@ -128,7 +138,11 @@ impl Scope for MixedScope {
         self.scope_for(from).may_link(from, to)
     }
 
-    fn family<'a>(&self, url: &'a Url) -> Option<&'a str> {
+    fn check_link(&self, url: &Url, text: &str) -> Result<(), Failure> {
+        self.scope_for(url).check_link(url, text)
+    }
+
+    fn family(&self, url: &Url) -> Option<Family> {
         self.scope_for(url).family(url)
     }
 

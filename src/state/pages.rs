@@ -67,6 +67,8 @@ pub struct PageLink<U = Url> {
     pub key: String,
     pub kind: EdgeType,
     pub text: String,
+    #[serde(skip)]
+    pub is_nofollow: bool,
 }
 
 pub struct PageRow {
@@ -197,6 +199,14 @@ impl State {
         )?;
         let sql = "INSERT INTO page_links VALUES (?1, ?2) ON CONFLICT DO UPDATE SET links = ?2 WHERE links != ?2";
         self.write(sql, (id, links))
+    }
+
+    /// The URLs of the first pages that were made from HTML.
+    pub fn html_pages(&self, most: usize) -> Result<Vec<Url>> {
+        let sql =
+            "SELECT url FROM pages WHERE facts ->> 'content_type' = 'text/html' ORDER BY walk DESC, position LIMIT ?";
+        let urls = self.all_rows(sql, [most as i64], |row| Ok(row.get::<_, String>(0)?))?;
+        Ok(urls.iter().filter_map(|url| url.parse().ok()).collect())
     }
 
     pub fn page_url(&self, id: i64) -> Result<String> {

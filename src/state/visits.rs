@@ -64,6 +64,12 @@ pub struct DocumentInfo {
     /// A request for data that failed while it was rendered.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failed_request: Option<String>,
+    /// There are signs that its scripts add to it, and there was no browser to find out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub may_need_browser: bool,
+    /// The body ends in the middle of the document.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_cut_short: bool,
     pub noindex_header: bool,
     pub noindex_meta: bool,
     pub removed_pii: Vec<PiiType>,

@@ -236,9 +236,9 @@ fn a_million_links_are_refused() {
 /// Every page below `/more` links to `count` new ones.
 fn endless_site(head: &'static str, count: usize) -> Site {
     let site = site_with(vec![]);
-    site.page("/", &["/last", "/more"]).handle("/more", move |request| {
+    site.page("/", &["/last", "/more"]).fallback(move |request| {
         let seed = xxhash_rust::xxh3::xxh3_64(request.path.as_bytes());
-        let links: Vec<String> = (0..count).map(|number| format!("?{seed:x}-{number}")).collect();
+        let links: Vec<String> = (0..count).map(|number| format!("/{seed:x}-{number}")).collect();
         Reply::html(head.to_owned() + &html("More", &prose(&request.path, 1), &links))
     });
     site

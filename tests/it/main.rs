@@ -18,6 +18,7 @@ mod local_files;
 mod logging;
 mod manual;
 mod map;
+mod real_sites;
 mod records;
 mod refresh;
 mod released;

@@ -74,7 +74,7 @@ fn spellings_and_redirects_make_one_page() {
     site.page("/", &["/a", "/a/", "/a/index.html", "/a?utm_source=x", "/a#top", "/old", "/a?page=2", "/A"]);
     site.page("/a", &[]).page("/a?page=2", &[]).page("/A", &[]).set("/old", Reply::redirect("/a"));
     let out = crawl(&site, "/");
-    assert_eq!(out.paths(), ["/", "/a", "/a?page=2", "/A"]);
+    assert_eq!(out.paths(), ["/", "/a", "/A", "/a?page=2"]);
     assert_eq!(out.page("/a")["aliases"], json!([site.url("/old")]));
     assert_eq!((site.hits("/a"), site.hits("/a/")), (1, 0));
     assert_eq!(out.issues(), NO_LINKS);

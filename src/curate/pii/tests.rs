@@ -242,7 +242,7 @@ fn no_field_of_a_page_keeps_a_value() {
         short_title: "8672 6710".into(),
         canonical_url: Some("https://h.io/?u=ann%40fjord.no".into()),
         heading_ids: vec![HeadingId { text: "Ask ann@fjord.no".into(), id: Some("ask-annfjordno".into()) }],
-        links: vec![Link { url: "https://h.io/81.2.69.142".into(), text: "ann@fjord.no".into() }],
+        links: vec![Link { url: "https://h.io/81.2.69.142".into(), text: "ann@fjord.no".into(), is_nofollow: false }],
         ..Extracted::default()
     };
     page.metadata.author = Some("ann@fjord.no".into());

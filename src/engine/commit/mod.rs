@@ -11,8 +11,10 @@ use url::Url;
 pub use self::evidence::Evidence;
 use super::builder::{Builder, Content, Prepared, Ready};
 use super::committer::Committer;
-use super::copies::Copies;
+use super::families::Families;
 use super::frontier::{Entry, Tier};
+use super::loader::cut_short;
+use super::review::diverted_to_notice;
 use super::walk::{Visitor, Walk, drain};
 use crate::base::mass_removal::Loss;
 use crate::base::{Failure, Halt, Result};
@@ -29,6 +31,9 @@ const LOOKAHEAD: usize = 24;
 const MOST_PAGELESS_URLS: usize = 5000;
 const PAGELESS_URLS_A_PAGE: usize = 10;
 
+/// The pages that show whether a folder holds what it links to.
+const OPENING_PAGES: usize = 10;
+
 /// What a walk has to say besides what it stored.
 #[derive(Default)]
 pub struct WalkResult {
@@ -41,7 +46,14 @@ pub struct WalkResult {
     pub spared: usize,
     /// Whether the time ran out on something that the next run should carry on with.
     pub has_work_left: bool,
+    /// Pages whose scripts may add to them, and for which there was no browser.
+    pub may_need_browser: usize,
+    /// For each rule, how many linked URLs lie outside the scope by it, and the first of them.
     pub outside: BTreeMap<Outside, (usize, Url)>,
+    /// Whether the first pages link to more URLs outside the start folders than inside.
+    pub leads_mostly_outside: bool,
+    /// How many URLs the source lists outside the start folders.
+    pub listed_outside: usize,
 }
 
 pub struct CommitWalk<'a, 'run> {
@@ -49,7 +61,7 @@ pub struct CommitWalk<'a, 'run> {
     walk: Walk<'a, 'run>,
     builder: Builder,
     committer: Committer<'a>,
-    copies: Copies,
+    families: Families,
     /// The pages of the last exports.
     known: &'a [KnownPage],
     /// Those of them that have been queued by their own URL, by index.
@@ -78,13 +90,13 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         let is_expected = |page: &&KnownPage| page.depth == 0 || walk.tracker.admits(&page.url);
         let expected = known.iter().filter(is_expected).map(|page| page.key.as_str());
         let committer = Committer::new(job, walk.state, number, expected);
-        let (copies, requeued, set_aside, result) = Default::default();
+        let (families, requeued, set_aside, result) = Default::default();
         Self {
             job,
             walk,
             builder,
             committer,
-            copies,
+            families,
             known,
             requeued,
             set_aside,
@@ -115,6 +127,9 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 Failure::new(IssueType::PageLimit, "too many URLs were waiting, so it and others were not queued");
             self.report(&Entry::new(url.clone(), self.walk.tracker.links.key(&url), Tier::SetAside, 0), &full)?;
         }
+        for (url, key, failure) in self.families.failures() {
+            add_issue(self.walk.state, key, &failure.at(url))?;
+        }
         for (key, (url, failure)) in &self.walk.tracker.refused {
             add_issue(self.walk.state, key, &failure.at(url))?;
         }
@@ -131,17 +146,15 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         if entry.is_start || self.committer.is_reserved(&entry.key) {
             return Ok(None);
         }
-        let trap = self.family(entry).and_then(|family| self.copies.refusal(family));
-        if let Some(failure) = trap.or_else(|| self.pageless_limit()) {
+        if let Some(group) = self.families.refusal(entry, &self.walk.tracker) {
+            return Ok(Some(Shortcut::CutOff(group)));
+        }
+        if let Some(failure) = self.pageless_limit() {
             return Ok(Some(Shortcut::Trap(failure)));
         }
         // A URL that was visited before and is no page needs no room, and may redirect to a known one.
         let must_wait = !self.committer.has_room_for(&entry.key) && self.walk.state.visit(&entry.url)?.is_none();
         Ok(must_wait.then_some(Shortcut::SetAside))
-    }
-
-    fn family<'e>(&self, entry: &'e Entry) -> Option<&'e str> {
-        self.walk.tracker.links.scope.family(&entry.url)
     }
 
     /// The failure that new URLs get once too many URLs have given no page, or `None` before that.
@@ -166,6 +179,12 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 self.committer.unreserve(&entry.key);
                 info!(url = %entry.url, of = %twin, "is a twin");
                 self.walk.tracker.close_as_twin(&entry, twin);
+            }
+            (Some(Shortcut::CutOff(group)), _) => {
+                info!(url = %entry.url, like = group, "left out, as URLs like it give nothing new");
+                self.walk.tracker.frontier.close(&entry);
+                self.evidence.note(&entry, IssueType::CrawlTrap, &self.walk.tracker);
+                self.families.leave_out(group, &entry.url, &entry.key);
             }
             (Some(Shortcut::Trap(failure)), _) => {
                 self.walk.tracker.frontier.close(&entry);
@@ -192,26 +211,41 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
                 self.store(entry, info, prepared, Some(failure))
             }
             (Outcome::Failed { failure }, _) => {
+                self.families.note_failure(&entry, &self.walk.tracker);
                 self.walk.tracker.frontier.release(&entry);
                 self.skip(&entry, &failure)
             }
-            (Outcome::Document, Some((info, prepared))) => self.store(entry, info, prepared, None),
+            (Outcome::Document, Some((info, prepared))) => match self.stands_in(&entry)? {
+                Some(failure) => {
+                    self.walk.tracker.frontier.release(&entry);
+                    self.skip(&entry, &failure)
+                }
+                None => self.store(entry, info, prepared, None),
+            },
             (Outcome::Document, None) => unreachable!("a document is stored with its info"),
         }
     }
 
+    /// Catches the diversions that the check of the known pages did not see: those of aliases, and of slow pages.
+    fn stands_in(&self, entry: &Entry) -> Result<Option<Failure>> {
+        let is_judged = !self.job.scope.allow_mass_removal && !self.committer.is_reserved(&entry.key);
+        let Some(from) = entry.via.urls().last().filter(|_| is_judged) else { return Ok(None) };
+        diverted_to_notice(self.walk.state, from, &entry.url)
+    }
+
     /// Stores a document as a page, unless a rule leaves it out. With `trouble`, it is the last good version.
     fn store(&mut self, entry: Entry, info: DocumentInfo, prepared: Prepared, trouble: Option<Failure>) -> Result<()> {
-        let unrendered = info.unrendered;
+        let unrendered = info.unrendered.or(info.is_cut_short.then(cut_short));
         let content = prepared.content.and_then(|content| self.check_language(content));
         if content.is_ok() && !self.committer.has_room_for(&entry.key) {
             self.set_aside.push(entry);
             return Ok(());
         }
-        self.walk.tracker.follow(&entry, &prepared.links);
+        let new_links = self.walk.tracker.follow(&entry, &prepared.links, content.is_ok());
         let content = match content {
             Ok(content) => content,
             Err(failure) => {
+                self.families.note(&entry, &self.walk.tracker, new_links.lead_elsewhere_or_on());
                 let failure =
                     trouble.or(unrendered.filter(|_| failure.kind == IssueType::EmptyPage)).unwrap_or(failure);
                 return self.skip(&entry, &failure);
@@ -219,9 +253,14 @@ impl<'a, 'run> CommitWalk<'a, 'run> {
         };
         let is_copy = self.committer.place(&entry, content, &prepared.packed_links, info.fetched_at)?;
         info!(url = %entry.url, depth = entry.depth, isCopy = is_copy, "stored a page");
-        if let Some(family) = self.family(&entry) {
-            self.copies.note(family, is_copy);
+        // A reference manual may cite another one on every page, but its opening pages lead into itself.
+        if self.committer.len() <= OPENING_PAGES {
+            let tracker = &self.walk.tracker;
+            let outside = tracker.outside.get(&Outside::Folder).map_or(0, |(count, _)| *count);
+            self.result.leads_mostly_outside = outside > self.committer.len() + tracker.frontier.waiting().len();
         }
+        self.families.note(&entry, &self.walk.tracker, !is_copy || new_links.lead_elsewhere());
+        self.result.may_need_browser += usize::from(info.may_need_browser);
         self.walk.tracker.note_page(&entry);
         let is_outdated = info.extracted_under != self.job.fingerprints.extract;
         let outdated = Failure::new(IssueType::NotStored, "it has no stored source to apply the new settings to");
@@ -309,5 +348,7 @@ pub fn add_issue(state: &State, key: &str, issue: &Issue) -> Result<()> {
 enum Shortcut {
     Twin(Url),
     Trap(Failure),
+    /// With the name of the group that it is cut off with.
+    CutOff(String),
     SetAside,
 }

@@ -15,8 +15,9 @@ use url::{Position, Url};
 use self::signs::{Signs, Version};
 use super::loader::Loader;
 use crate::base::mass_removal::Loss;
-use crate::base::{Failure, IssueType, Result};
+use crate::base::{Failure, IssueType, Result, identity};
 use crate::input::CrawlerType;
+use crate::markdown::to_text;
 use crate::record::Renderer;
 use crate::state::{Document, KnownPage, Outcome, State, Visit, blob};
 
@@ -160,6 +161,19 @@ pub fn is_stand_in(state: &State, url: &Url, target: &Url) -> Result<bool> {
     Ok(signs::is_stand_in(&old?, &new?))
 }
 
+/// The failure of a new page at `target`, if it is a notice to which `url` now redirects for the time being, where it
+/// used to give a page or lead to one.
+pub fn diverted_to_notice(state: &State, url: &Url, target: &Url) -> Result<Option<Failure>> {
+    let Some(Visit { outcome: Outcome::Redirect(next), is_temporary: true, info, .. }) = state.visit(url)? else {
+        return Ok(None);
+    };
+    if state.confirmed_redirect(url)?.map_or(info.is_none(), |confirmed| confirmed == next) {
+        return Ok(None);
+    }
+    let text = to_text(&markdown_of(&state.document_extraction(target)?)?);
+    Ok(signs::notice_in(&text).map(|_| held("it is a notice that stands in for another page")))
+}
+
 fn markdown_of(extraction: &[u8]) -> Result<String> {
     #[derive(Deserialize)]
     struct Extraction {
@@ -170,7 +184,5 @@ fn markdown_of(extraction: &[u8]) -> Result<String> {
 
 /// `target` without a query that only says where the visitor came `from`.
 pub fn without_way_back<'a>(target: &'a Url, from: &Url) -> &'a str {
-    let path = percent_encoding::percent_decode_str(from.path()).decode_utf8_lossy();
-    let names_origin = target.query_pairs().any(|(_, value)| value.contains(&*path));
-    if names_origin { &target[..Position::AfterPath] } else { target.as_str() }
+    if identity::names_way_back(target, from) { &target[..Position::AfterPath] } else { target.as_str() }
 }

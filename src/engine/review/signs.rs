@@ -1,6 +1,5 @@
 //! What a page's new text shows, beside its old one, of being an outage rather than an edit.
 
-use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -9,7 +8,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::base::mass_removal::has_shrunk;
 use crate::base::pattern;
-use crate::markdown::{Kind, Layout, words};
+use crate::engine::phrases::phrases;
+use crate::markdown::{Kind, Layout};
 use crate::state::DocumentInfo;
 
 /// A notice explains itself in a few sentences. A longer text that has its words is about the subject.
@@ -96,7 +96,7 @@ impl Signs {
     }
 }
 
-fn notice_in(text: &str) -> Option<String> {
+pub fn notice_in(text: &str) -> Option<String> {
     // A long error page, such as a traceback, says what it is in its first line.
     let opening = text.trim_start().lines().next().filter(|line| line.len() <= LONGEST_TITLE_BYTES).unwrap_or_default();
     let found = NOTICE.find(if text.len() <= LONGEST_NOTICE_BYTES { text } else { opening })?;
@@ -116,14 +116,7 @@ pub fn is_stand_in(old: &str, new: &str) -> bool {
 
 /// Whether under half of the three-word phrases of `old` are still in `new`.
 fn is_mostly_gone(old: &str, new: &str) -> bool {
-    let phrases = |text: &str| {
-        let words: Vec<u64> = words(text).map(|word| xxh3_64(word.as_bytes())).collect();
-        words
-            .windows(words.len().clamp(1, 3))
-            .map(|phrase| phrase.iter().fold(0, |all: u64, word| all.rotate_left(21) ^ word))
-            .collect()
-    };
-    let (old, new): (HashSet<u64>, HashSet<u64>) = (phrases(old), phrases(new));
+    let (old, new) = (phrases(old), phrases(new));
     old.intersection(&new).count() * 2 < old.len()
 }
 

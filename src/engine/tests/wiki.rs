@@ -115,7 +115,7 @@ impl Rig {
         (history.generation, history.walk) = (history.generation + 1, history.walk + 1);
         state.set_history(history).unwrap();
         state.clear_findings().unwrap();
-        let loader = Arc::new(Loader { job: Arc::new(job), source: self.wiki.clone(), pool: Arc::new(Pool::new()) });
+        let loader = Arc::new(Loader::new(Arc::new(job), self.wiki.clone(), Arc::new(Pool::new())));
         let engine = Engine { loader, sentence_embedder: Arc::default(), state, control: &Control::default() };
         engine.run(history, &mut Summary::default()).unwrap();
         let mut changes = Vec::new();

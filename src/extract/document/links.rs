@@ -40,7 +40,7 @@ impl<'a> Links<'a> {
         }
         let position = *self.positions.entry(url.into()).or_insert_with_key(|url| {
             self.total_bytes += url.len();
-            self.found.push(Link { url: url.clone(), text: String::new() });
+            self.found.push(Link { url: url.clone(), text: String::new(), is_nofollow: false });
             self.found.len() - 1
         });
         if self.found[position].text.is_empty() {

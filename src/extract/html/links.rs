@@ -1,11 +1,14 @@
 //! Resolves a page's references, and lists the pages that it links to.
 
 use std::rc::Rc;
+use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashMapExt};
+use regex::Regex;
 use url::Url;
 
 use super::dom::Node;
+use crate::base::pattern;
 use crate::extract::{ExtractError, Link};
 
 /// Ten times the index page of a large manual.
@@ -75,13 +78,22 @@ pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Li
     let mut links: Vec<Link> = Vec::new();
     let mut by_url: HashMap<Rc<str>, usize> = HashMap::new();
     let mut by_reference: HashMap<&str, Option<usize>> = HashMap::new();
-    let mut route_bytes = 0;
+    let (mut route_bytes, mut is_page_nofollow) = (0, false);
     for node in root.source_nodes() {
         let reference = match node.tag() {
             "a" | "area" => node.attr("href"),
             "frame" | "iframe" => node.attr("src"),
+            "link" => node.attr("href").filter(|_| has_word(node, "rel", "next") || has_word(node, "rel", "prev")),
+            "option" => jump_target(node),
+            "meta" => {
+                is_page_nofollow |= has_word(node, "name", "robots") && has_word(node, "content", "nofollow");
+                None
+            }
             _ => None,
         };
+        let is_no_target = |reference: &&str| *reference == "#" || reference.starts_with("javascript:");
+        let reference =
+            reference.filter(|reference| !is_no_target(reference)).or_else(|| click_target(node)).or(reference);
         let Some(reference) = reference else { continue };
         let (path, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let is_route = fragment.starts_with(['/', '!']);
@@ -92,11 +104,12 @@ pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Li
                 route_bytes += url.len();
             }
             Some(*by_url.entry(url).or_insert_with_key(|url| {
-                links.push(Link { url: url.to_string(), text: String::new() });
+                links.push(Link { url: url.to_string(), text: String::new(), is_nofollow: true });
                 links.len() - 1
             }))
         });
         let Some(place) = *place else { continue };
+        links[place].is_nofollow = links[place].is_nofollow && (is_page_nofollow || has_word(node, "rel", "nofollow"));
         if links[place].text.is_empty() {
             links[place].text = anchor_text(node);
         }
@@ -109,8 +122,41 @@ pub fn collect<'a>(root: Node<'a>, resolver: &mut Resolver<'a>) -> Result<Vec<Li
     Ok(links)
 }
 
+fn has_word(node: Node<'_>, attribute: &str, word: &str) -> bool {
+    node.attr(attribute).is_some_and(|words| words.split([' ', ',']).any(|found| found.eq_ignore_ascii_case(word)))
+}
+
+/// The value of an option in a menu that goes to that value when it is chosen.
+fn jump_target(option: Node<'_>) -> Option<&str> {
+    static GOES_TO_VALUE: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"(?:location(?:\.href)?\s*=|location\.(?:assign|replace)\(|open\()\s*this\.[\w.\[\]]*value|jumpMenu")
+    });
+    let select =
+        option.parent().and_then(|parent| if parent.tag() == "optgroup" { parent.parent() } else { Some(parent) })?;
+    option
+        .attr("value")
+        .filter(|value| !value.is_empty() && select.attr("onchange").is_some_and(|it| GOES_TO_VALUE.is_match(it)))
+}
+
+/// Where an `onclick` goes that does nothing else. One that asks for confirmation first, or whose target names a change,
+/// is an action and not a link.
+fn click_target(node: Node<'_>) -> Option<&str> {
+    static GOES_TO_TEXT: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"\A\s*(?:javascript:)?\s*(?:(?:window|document|top|self)\.)?location(?:(?:\.href)?\s*=|\.(?:assign|replace)\()",
+            r#"\s*["']([^"']+)["']\s*\)?\s*;?\s*(?:return false;?\s*)?\z"#,
+        ))
+    });
+    static CHANGE: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(
+            "(?i)delete|remove|destroy|cancel|reset|clear|approve|reject|disable|enable|subscribe|toggle|add.?to|buy|vote|token|nonce",
+        )
+    });
+    Some(GOES_TO_TEXT.captures(node.attr("onclick")?)?.get(1)?.as_str()).filter(|target| !CHANGE.is_match(target))
+}
+
 fn anchor_text(link: Node<'_>) -> String {
-    let text = if link.tag() == "a" { link.line(MAX_TEXT_BYTES) } else { String::new() };
+    let text = if matches!(link.tag(), "a" | "button" | "option") { link.line(MAX_TEXT_BYTES) } else { String::new() };
     if !text.is_empty() {
         return text;
     }

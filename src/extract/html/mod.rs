@@ -66,6 +66,12 @@ pub fn export_blocks(html: &[u8]) -> Option<serde_json::Value> {
     content::export_blocks(dom.root(), &Head::read(dom.root()))
 }
 
+/// For each selector, whether it matches anything in `html`.
+pub fn selectors_matching<'a>(html: &[u8], selectors: impl Iterator<Item = &'a scraper::Selector>) -> Vec<bool> {
+    let tree = parse(&str::from_utf8(html).map_or_else(|_| decode_html(html, None), Into::into)).ok();
+    selectors.map(|selector| tree.as_ref().is_some_and(|tree| tree.select(selector).next().is_some())).collect()
+}
+
 /// The tree as it is once the scripts that we stand in for have run.
 fn parse(html: &str) -> Result<scraper::Html, ExtractError> {
     let mut guard = Guard::new(html);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::flags::{InputFlags, Selection};
+use super::preview::preview;
 use super::stdout_error;
 use crate::base::{Control, Result};
 use crate::front::exit::{Exit, stop_on_signal};
@@ -18,6 +19,7 @@ use crate::run::crawl;
 const EXAMPLES: &str = "Examples:
   sitemill crawl https://example.com/docs/
       Everything below /docs/. Run it again to resume it, or to refresh it.
+  sitemill crawl https://example.com/docs/ --dry-run
   sitemill crawl example.com --exclude /blog/ --max-pages 200 --out out/site
   sitemill crawl https://example.com/docs/ --index
       Also embed the chunks, so that `sitemill search` finds them by meaning.
@@ -38,6 +40,9 @@ pub struct Arguments {
     /// Work from the folder's stored sources, with no network
     #[arg(long)]
     offline: bool,
+    /// Read a few pages, say what the crawl would give, and write nothing
+    #[arg(long, conflicts_with = "offline")]
+    dry_run: bool,
     #[command(flatten)]
     flags: InputFlags<Everything>,
 }
@@ -57,6 +62,12 @@ pub async fn run(arguments: Arguments) -> Result<Exit> {
     let terminal = Arc::new(Terminal::new());
     let control = Control::observed_by(terminal.clone());
     stop_on_signal(&control);
+    if arguments.dry_run {
+        let previewed = preview(job, &control).await;
+        terminal.clear();
+        let (text, exit) = previewed?;
+        return write!(std::io::stdout(), "{}", harmless(&text)).map(|()| exit).map_err(stdout_error);
+    }
     crawl_and_describe(&job, &folder, &terminal, &control).await
 }
 

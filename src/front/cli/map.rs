@@ -10,13 +10,14 @@ use url::Url;
 
 use super::flags::{InputFlags, Selection};
 use super::stdout_error;
-use crate::base::{Result, dates};
-use crate::front::exit::Exit;
+use crate::base::{Control, Result, dates, identity};
+use crate::front::exit::{Exit, stop_on_signal};
 use crate::front::log;
 use crate::front::summary::describe_site;
 use crate::input::fields::{Field, Stage};
-use crate::record::{SiteSummary, SitemapRow};
-use crate::run::Runtime;
+use crate::input::{Job, Start};
+use crate::record::{DiscoveredFrom, PagePlace, SiteSummary, SitemapRow};
+use crate::run::{Runtime, Trial};
 use crate::source::web::{MapOptions, extension_of, map};
 
 const EXAMPLES: &str = "Examples:
@@ -31,7 +32,7 @@ const CSV_HEADER: [&str; 7] =
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// Sites, or sitemaps by their own URL or path
+    /// Sites, folders, or sitemaps by their own URL or path
     #[arg(value_name = "URL")]
     sites: Vec<String>,
     /// How to print the rows
@@ -77,9 +78,12 @@ struct ForMap;
 impl Selection for ForMap {
     fn takes(field: &Field) -> bool {
         let is_filter = field.name.ends_with("Patterns") || field.name.ends_with("UrlGlobs");
-        let is_for_browser = matches!(field.name, "crawlerType" | "waitForSelector");
+        let is_for_browser = matches!(
+            field.name,
+            "crawlerType" | "waitForSelector" | "clickElementsCssSelector" | "dynamicContentWaitSecs"
+        );
         is_filter
-            || matches!(field.name, "sitemapUrls" | "respectRobotsTxt")
+            || matches!(field.name, "sitemapUrls" | "respectRobotsTxt" | "maxPages")
             || field.stage == Stage::Fetch && !is_for_browser
     }
 }
@@ -143,14 +147,46 @@ pub async fn run(arguments: Arguments) -> Result<Exit> {
         }
         if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
-    let mapped = map(&job, Runtime::shared().http(&job)?, &options, &mut take).await;
+    let mut mapped = map(&job, Runtime::shared().http(&job)?, &options, &mut take).await;
+    mapped.issues.iter().for_each(|issue| log::warn(&format!("{}: {}", issue.url, issue.message)));
+    for (place, start) in std::mem::take(&mut mapped.unmapped) {
+        let site = &mut mapped.sites[place];
+        for row in rows_by_links(&job, start).await? {
+            *if options.keeps(&row) { &mut site.urls } else { &mut site.filtered } += 1;
+            if options.keeps(&row) && take(row).is_break() {
+                break;
+            }
+        }
+    }
     if let Some(stats) = stats {
         written = writeln!(out, "{:#}", serde_json::json!(Stats { sites: mapped.sites.clone(), ..stats }));
     }
     written.and_then(|()| out.flush()).map_err(stdout_error)?;
-    mapped.issues.iter().for_each(|issue| log::warn(&format!("{}: {}", issue.url, issue.message)));
     mapped.sites.iter().for_each(|site| log::say(&describe_site(site)));
-    Ok(if mapped.sites.iter().any(|site| site.sitemaps > 0) { Exit::Finished } else { Exit::Failed })
+    Ok(if mapped.sites.iter().any(|site| site.sitemaps + site.urls > 0) { Exit::Finished } else { Exit::Failed })
+}
+
+/// The pages that a crawl from `start` finds.
+async fn rows_by_links(job: &Job, start: Url) -> Result<Vec<SitemapRow>> {
+    if identity::is_web(&start) {
+        log::say(&format!("Following the links from {start} instead, to at most {} pages", job.scope.max_pages));
+    }
+    let mut job = job.clone();
+    (job.scope.starts, job.scope.use_sitemaps) = (vec![Start::Page(start.clone())], false);
+    let control = Control::default();
+    stop_on_signal(&control);
+    let row = |page: PagePlace| SitemapRow {
+        url: page.url,
+        source_sitemap_url: start.to_string(),
+        lastmod: None,
+        changefreq: None,
+        priority: None,
+        discovered_from: DiscoveredFrom::Links,
+        fetched_at: page.fetched_at,
+    };
+    let trial = Trial::run(job, &control).await?;
+    trial.summary.hints.iter().for_each(|hint| log::warn(hint));
+    trial.records("pages.jsonl")?.map(|page| page.map(row)).collect()
 }
 
 /// Each cell is a URL, a date, a number or one of a few words, so it holds no control character and begins no formula.

@@ -9,6 +9,7 @@ mod flags;
 mod list;
 mod map;
 mod mcp;
+mod preview;
 #[cfg(feature = "aws")]
 mod queue;
 mod refresh;
@@ -18,6 +19,8 @@ mod search;
 mod sync;
 #[cfg(all(test, feature = "aws"))]
 mod tests;
+mod tips;
+mod why;
 
 use std::io;
 use std::process::ExitCode;
@@ -58,11 +61,13 @@ enum Command {
     Refresh(refresh::Arguments),
     /// Print what changed in stored crawls, run by run
     Changes(changes::Arguments),
+    /// Say what became of a URL in a stored crawl, and why
+    Why(why::Arguments),
     /// Delete a stored crawl
     Remove(remove::Arguments),
     /// Print one page as Markdown, text or JSON
     Extract(extract::Arguments),
-    /// List the URLs in a site's sitemaps
+    /// List a site's URLs, from its sitemaps or else its links
     Map(map::Arguments),
     /// Find the chunks that best match a query, in crawls or in Qdrant
     Search(search::Arguments),
@@ -86,7 +91,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Arguments { command, log } = Arguments::parse();
+    let Arguments { command, log } = Arguments::try_parse().unwrap_or_else(|error| tips::with_tip(error).exit());
     log.install(&Environment::of_process());
     let runtime = tokio::runtime::Runtime::new().expect("the system lets threads start");
     let result = runtime.block_on(async {
@@ -95,6 +100,7 @@ pub fn main() -> ExitCode {
             Command::List(arguments) => list::run(&arguments),
             Command::Refresh(arguments) => refresh::run(arguments).await,
             Command::Changes(arguments) => changes::run(&arguments),
+            Command::Why(arguments) => why::run(&arguments),
             Command::Remove(arguments) => remove::run(arguments).await,
             Command::Extract(arguments) => extract::run(arguments).await,
             Command::Map(arguments) => map::run(arguments).await,

@@ -9,6 +9,7 @@ use reqwest::{Method, StatusCode};
 use url::Url;
 
 use crate::base::Failure;
+use crate::net::body::BodyReader;
 use crate::net::retry::{self, Retry, with_retries};
 use crate::net::{Http, PageDownload, header_text};
 use crate::record::IssueType;
@@ -70,9 +71,8 @@ impl Assets {
     }
 
     async fn try_once(&self, request: Request, wants_type: fn(&str) -> bool) -> Result<Answer, Failure> {
-        let mut response =
-            self.http.transport.send(request.method, &request.url, request.headers, request.body).await?;
-        let (status, headers) = (response.status(), std::mem::take(response.headers_mut()));
+        let response = self.http.transport.send(request.method, &request.url, request.headers, request.body).await?;
+        let (status, (headers, mut reader)) = (response.status(), BodyReader::new(response));
         if status.is_success() && !wants_type(&header_text(&headers, CONTENT_TYPE).unwrap_or_default()) {
             return Err(Failure::new(
                 IssueType::UnsupportedContent,
@@ -80,7 +80,7 @@ impl Assets {
             ));
         }
         let mut body = Vec::new();
-        while let Some(piece) = response.chunk().await? {
+        while let Some(piece) = reader.next().await? {
             if body.len() + piece.len() > PageDownload::LIMIT {
                 let message = format!("a file that the page loads is over {} MB", PageDownload::LIMIT >> 20);
                 return Err(Failure::new(IssueType::TooLarge, message));

@@ -51,7 +51,12 @@ impl Browser {
         Self {
             launcher: Launcher::new(browsers, executable, job.environment.is_on("SITEMILL_NO_SANDBOX")),
             user_agent: job.fetch.user_agent.clone(),
-            wait: WaitOptions { selector: job.fetch.wait_for_selector.clone(), timeout: job.fetch.timeout },
+            wait: WaitOptions {
+                selector: job.fetch.wait_for_selector.clone(),
+                click_selector: job.fetch.click_selector.clone(),
+                least: job.fetch.content_wait,
+                timeout: job.fetch.timeout,
+            },
             assets: Arc::new(Assets::new(http)),
             tabs: Semaphore::new(job.fetch.concurrency),
         }

@@ -28,9 +28,14 @@ const PATIENCE: Duration = Duration::from_secs(6);
 /// How long a page that shows content is given to stop changing. A ticker never does.
 const RESTLESS: Duration = Duration::from_secs(10);
 
+/// How often a page is clicked on and left to settle, and so how often "load more" is pressed.
+const MOST_CLICK_ROUNDS: usize = 10;
+
 /// What a job waits for, and for how long at most.
 pub struct WaitOptions {
     pub selector: Option<String>,
+    pub click_selector: Option<String>,
+    pub least: Duration,
     pub timeout: Duration,
 }
 
@@ -73,11 +78,17 @@ pub async fn load(
     settings: &WaitOptions,
 ) -> Result<RenderedPage, RenderError> {
     tab.navigate(url).await?;
-    let content = wait(tab, network, settings).await?;
+    sleep(settings.least).await;
+    let deadline = Instant::now() + settings.timeout;
+    let content = wait(tab, network, settings, deadline).await?;
     if let Some(failure) = network.failure().filter(|_| content == Content::None) {
         return Err(RenderError::Page(failure));
     }
-    let Snapshot { url, html } = tab.run(include_str!("snapshot.js"), PageDownload::LIMIT.into()).await?;
+    let mut snapshot = take_snapshot(tab).await?;
+    if content != Content::None && expand(tab, network, settings, deadline).await? {
+        snapshot = take_snapshot(tab).await?;
+    }
+    let Snapshot { url, html } = snapshot;
     if !matches!(url.scheme(), "http" | "https") {
         return Err(RenderError::Page(failed(format!("the page's scripts left it for a {}: URL", url.scheme()))));
     }
@@ -90,9 +101,38 @@ pub async fn load(
     })
 }
 
+async fn take_snapshot(tab: &mut Tab) -> Result<Snapshot, RenderError> {
+    tab.run(include_str!("snapshot.js"), PageDownload::LIMIT.into()).await
+}
+
+/// Clicks on what hides content. Returns whether it clicked, and the tab still shows the same page.
+async fn expand(
+    tab: &mut Tab,
+    network: &Network,
+    settings: &WaitOptions,
+    deadline: Instant,
+) -> Result<bool, RenderError> {
+    let mut rounds = 0;
+    loop {
+        let may_click = rounds < MOST_CLICK_ROUNDS && Instant::now() < deadline;
+        let options = json!({ "selector": settings.click_selector, "mayClick": may_click });
+        match tab.run::<Option<usize>>(include_str!("expand.js"), options).await {
+            Ok(Some(0)) => return Ok(rounds > 0),
+            Ok(Some(_)) => wait(tab, network, settings, deadline).await?,
+            Ok(None) | Err(RenderError::Refused(_)) => return Ok(false),
+            Err(error) => return Err(error),
+        };
+        rounds += 1;
+    }
+}
+
 /// Returns how much content the page has in the end.
-async fn wait(tab: &mut Tab, network: &Network, settings: &WaitOptions) -> Result<Content, RenderError> {
-    let mut deadline = Instant::now() + settings.timeout;
+async fn wait(
+    tab: &mut Tab,
+    network: &Network,
+    settings: &WaitOptions,
+    mut deadline: Instant,
+) -> Result<Content, RenderError> {
     let (mut last, mut changed) = (Probe::default(), Instant::now());
     while Instant::now() < deadline {
         sleep(POLL).await;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use url::Url;
+use url::{Position, Url};
 
 use super::scope::WebScope;
 use super::sitemaps::{Found, SitemapReader};
@@ -13,7 +13,7 @@ use crate::base::{Cause, Failure};
 use crate::curate::pii;
 use crate::record::{Issue, IssueType};
 use crate::source::folders::is_llms_file;
-use crate::source::{Listing, Root, Scope, Verdict};
+use crate::source::{Listing, Outside, Root, Scope, Verdict};
 
 /// A sitemap may list millions. This many more than the page limit leaves room for those that turn out to be no page.
 const SPARE_URLS: usize = 100_000;
@@ -29,6 +29,8 @@ struct Collector<'a> {
     seen: HashSet<u128>,
     /// Every file that was read, including those that an index names.
     read: HashSet<String>,
+    /// What the sitemaps list on other sites.
+    foreign: Vec<Url>,
 }
 
 pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
@@ -37,9 +39,16 @@ pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
     if options.max_depth == 0 {
         return Listing::default();
     }
-    let scope = &WebScope::new(roots, options);
-    let mut collector =
-        Collector { web, scope, earlier, listing: Listing::default(), seen: HashSet::new(), read: HashSet::new() };
+    let scope = &WebScope::new(roots, &web.job);
+    let mut collector = Collector {
+        web,
+        scope,
+        earlier,
+        listing: Listing::default(),
+        seen: HashSet::new(),
+        read: HashSet::new(),
+        foreign: Vec::new(),
+    };
     let mut folders: Vec<&Url> = Vec::new();
     for folder in roots.iter().map(|root| &root.folder).filter(|_| options.use_sitemaps || options.use_llms_txt) {
         let siblings = folders.iter().filter(|other| other.authority() == folder.authority()).count();
@@ -58,6 +67,7 @@ pub async fn list(web: &Web, roots: &[Root], earlier: &Listing) -> Listing {
         reader.read_site(folder).await;
     }
 
+    collector.adopt_foreign(&folders);
     let mut tried = HashSet::new();
     let files = folders.iter().flat_map(|folder| ["llms.txt", "/llms.txt"].map(|path| folder.join(path)));
     for file in files.flatten().filter(|file| options.use_llms_txt && tried.insert(file.clone())).collect::<Vec<_>>() {
@@ -111,9 +121,15 @@ impl Collector<'_> {
 
     fn add(&mut self, listed: &str) -> ControlFlow<()> {
         let url = Url::parse(&self.shown(listed)).ok().filter(identity::is_web).map(|url| self.scope.normalize(url));
-        let Some(url) = url.filter(|url| !matches!(self.scope.judge(url), Verdict::Outside(_))) else {
+        let Some(url) = url else { return ControlFlow::Continue(()) };
+        if let Verdict::Outside(rule) = self.scope.judge(&url) {
+            self.listing.beside_folder += usize::from(rule == Outside::Folder);
+            let has_room = self.foreign.len() < self.web.job.scope.max_pages + SPARE_URLS;
+            self.foreign.extend(
+                (has_room && self.listing.suggested.is_empty() && !self.scope.is_internal(&url)).then_some(url),
+            );
             return ControlFlow::Continue(());
-        };
+        }
         if self.listing.suggested.len() >= self.web.job.scope.max_pages + SPARE_URLS {
             let message = "the site lists this URL and more after it, which were not read; raise maxPages";
             self.listing.issues.push(Issue::new(IssueType::PageLimit, url, message));
@@ -124,6 +140,24 @@ impl Collector<'_> {
             self.listing.suggested.push(url);
         }
         ControlFlow::Continue(())
+    }
+
+    /// A preview or a local copy of a site has the sitemap of the real one. If all that is listed lies on one other
+    /// site, its paths are tried on this one.
+    fn adopt_foreign(&mut self, folders: &[&Url]) {
+        let foreign = std::mem::take(&mut self.foreign);
+        let (Some(here), Some(there)) = (folders.first(), foreign.first()) else { return };
+        let is_on = |url: &Url, site: &Url| url.authority() == site.authority();
+        let lists_this_site = !self.listing.suggested.is_empty() || self.listing.beside_folder > 0;
+        if lists_this_site
+            || !foreign.iter().all(|url| is_on(url, there))
+            || !folders.iter().all(|url| is_on(url, here))
+        {
+            return;
+        }
+        self.web.control.notice(format!("The sitemap lists only {}; its paths are tried here", there.authority()));
+        let moved = |url: &Url| format!("{}{}", &here[..Position::BeforePath], &url[Position::BeforePath..]);
+        let _whole_or_not = foreign.iter().try_for_each(|url| self.add(&moved(url)));
     }
 
     fn fail(&mut self, file: &Url, failure: &Failure, guessed: bool) {

@@ -36,7 +36,7 @@ pub struct MapOptions {
 }
 
 impl MapOptions {
-    fn keeps(&self, row: &SitemapRow) -> bool {
+    pub fn keeps(&self, row: &SitemapRow) -> bool {
         let keeps_url = |url: Url| {
             let extension = extension_of(&url);
             (self.hosts.is_empty() || self.hosts.iter().any(|host| url.host_str() == Some(host)))
@@ -62,6 +62,8 @@ pub fn extension_of(url: &Url) -> String {
 pub struct Mapped {
     pub sites: Vec<SiteSummary>,
     pub issues: Vec<Issue>,
+    /// The starts for which no sitemap was found, each with its place in `sites`.
+    pub unmapped: Vec<(usize, Url)>,
     pub traffic: Traffic,
 }
 
@@ -75,6 +77,7 @@ pub async fn map(
     let robots = Robots::new(http.clone(), job);
     let Starts { urls: starts, mut issues, .. } = read_starts(job, &http).await;
     let (mut sites, mut seen, mut flow) = (Vec::new(), HashSet::new(), ControlFlow::Continue(()));
+    let mut unmapped = Vec::new();
     let mut named = job.scope.sitemap_urls.clone();
     for start in starts {
         let mut site = SiteSummary { site: start.to_string(), ..SiteSummary::default() };
@@ -105,6 +108,11 @@ pub async fn map(
         };
         let mut reader = SitemapReader::new(&http, &robots, !options.skip_indexes, &mut take);
         reader.read_named(std::mem::take(&mut named)).await;
+        if identity::path_of(&start).is_some_and(|path| path.is_dir()) {
+            unmapped.push((sites.len(), start));
+            sites.push(site);
+            continue;
+        }
         if !identity::is_web(&start) || names_a_sitemap(&start) {
             reader.read_named(vec![start.clone()]).await;
         } else if start.path() == "/" || !reader.try_as_sitemap(&start).await {
@@ -114,13 +122,14 @@ pub async fn map(
         issues.extend(unread_date);
         if site.sitemaps + site.errors == 0 {
             issues.push(no_sitemap(&start, first_refusal));
+            unmapped.push((sites.len(), start));
         }
         sites.push(site);
         if flow.is_break() {
             break;
         }
     }
-    Mapped { sites, issues, traffic: http.traffic() }
+    Mapped { sites, issues, unmapped, traffic: http.traffic() }
 }
 
 fn is_wanted(job: &Job, row: &SitemapRow) -> bool {
@@ -143,7 +152,6 @@ fn as_folder(url: &Url) -> Url {
 
 fn no_sitemap(site: &Url, refusal: Option<Failure>) -> Issue {
     let cause = refusal.map(|failure| format!(" ({failure})")).unwrap_or_default();
-    let message =
-        format!("no sitemap in robots.txt or at the usual paths{cause}; give its URL, or crawl the site by links");
+    let message = format!("no sitemap in robots.txt or at the usual paths{cause}; if there is one, give its URL");
     Issue::new(IssueType::SitemapError, site, message)
 }

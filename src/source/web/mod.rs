@@ -8,6 +8,7 @@ mod pages;
 mod robots;
 mod robots_rules;
 mod scope;
+mod session;
 mod sitemap_file;
 mod sitemaps;
 mod traps;
@@ -24,12 +25,13 @@ use self::robots::Robots;
 #[cfg(any(fuzzing, test))]
 pub use self::robots_rules::Rules;
 use self::scope::WebScope;
+use self::session::Session;
 #[cfg(any(fuzzing, test))]
 pub use self::sitemap_file::parse as parse_sitemap;
 use super::{Body, Fetched, Inspection, Listing, Rendered, Rendering, Root, Scope, Source, Starts};
 use crate::base::pool::Pool;
-use crate::base::{Control, Error, Failure, Result, identity};
-use crate::extract::{Extracted, Obstacle, needs_browser, obstacle};
+use crate::base::{Control, Error, Failure, Pause, Result, identity};
+use crate::extract::{Extracted, Obstacle, needs_browser, obstacle, script_signs};
 use crate::input::{CrawlerType, Job};
 use crate::net::Http;
 use crate::net::browser::{Browser, Browsers};
@@ -45,6 +47,7 @@ pub struct Web {
     browser: Result<Browser, String>,
     control: Control,
     missing_browser_notice: Once,
+    session: Session,
 }
 
 impl Web {
@@ -65,6 +68,7 @@ impl Web {
             robots: Robots::new(http.clone(), &job),
             control: control.clone(),
             missing_browser_notice: Once::new(),
+            session: Session::default(),
             pool,
             http,
             job,
@@ -82,7 +86,7 @@ impl Source for Web {
     }
 
     fn scope(&self, roots: &[Root]) -> Arc<dyn Scope> {
-        Arc::new(WebScope::new(roots, &self.job.scope))
+        Arc::new(WebScope::new(roots, &self.job))
     }
 
     fn notice<'a>(&'a self, folder: &'a Url) -> BoxFuture<'a, Option<String>> {
@@ -100,7 +104,11 @@ impl Source for Web {
     }
 
     fn check_redirect(&self, from: &Url, to: &Url) -> Result<(), Failure> {
-        if login::leads_to_login(from, to) { Err(Obstacle::LoginWall.into()) } else { Ok(()) }
+        match (login::leads_to_login(from, to), login::leads_to_consent(from, to)) {
+            (true, _) => Err(Obstacle::LoginWall.into()),
+            (_, true) => Err(Obstacle::ConsentWall.into()),
+            _ => Ok(()),
+        }
     }
 
     fn inspect(&self, url: &Url, bytes: &[u8], page: &Extracted) -> Inspection {
@@ -113,7 +121,14 @@ impl Source for Web {
             Some(Obstacle::BotCheck) => Rendering::Unneeded,
             _ if identity::is_hash_route(url) => Rendering::Required,
             _ if self.job.fetch.crawler_type == CrawlerType::Browser || needs_browser(bytes, page) => Rendering::Wanted,
-            _ => Rendering::Unneeded,
+            Some(_) => Rendering::Unneeded,
+            None => {
+                // Some apps answer every route with their home page, already rendered.
+                let is_start = self.http.is_start(url);
+                let repeats_home = !is_start && self.session.is_start_body(bytes);
+                let layout = script_signs(url, bytes, page, is_start, repeats_home);
+                layout.map_or(Rendering::Unneeded, |layout| Rendering::Suspected { layout })
+            }
         };
         Inspection { obstacle, rendering }
     }
@@ -122,8 +137,16 @@ impl Source for Web {
         true
     }
 
+    fn can_render(&self, _url: &Url) -> bool {
+        self.browser.is_ok()
+    }
+
     fn render<'a>(&'a self, url: &'a Url, body: &'a Body) -> BoxFuture<'a, Result<Rendered, Failure>> {
         self.render_page(url, body).boxed()
+    }
+
+    fn pause(&self) -> Option<Pause> {
+        self.http.pause()
     }
 
     fn traffic(&self) -> Traffic {

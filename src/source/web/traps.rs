@@ -1,8 +1,12 @@
 //! Endless URL spaces, told by the shape of their URLs.
 
-use url::Url;
+use std::sync::LazyLock;
 
-use crate::base::Failure;
+use regex::Regex;
+use url::{Position, Url};
+
+use crate::base::{Failure, pattern};
+use crate::source::Family;
 
 /// Sitemaps may list no longer URL, and many servers refuse one.
 const LONGEST_URL: usize = 2048;
@@ -12,6 +16,22 @@ const MOST_REPEATS: usize = 4;
 
 /// More parameters than this are a combination of filters, or a query that grows with each hop.
 const MOST_PARAMETERS: usize = 10;
+
+/// A month or a day at the end of a path, as calendars and archives have.
+static DATE: LazyLock<Regex> = LazyLock::new(|| pattern(r"/(?:19|2\d)\d\d[/-]\d\d?(?:[/-]\d\d?)?/?\z"));
+
+/// The URLs that differ from `url` only in the values of its query, or in the date that ends its path.
+pub fn family(url: &Url) -> Option<Family> {
+    let page = &url[..Position::AfterPath];
+    let Some(query) = url.query() else {
+        let name = format!("{}/DATE", &page[..DATE.find(page)?.start()]);
+        return Some(Family { kind: name.clone(), name, rank: 1 });
+    };
+    let mut names: Vec<&str> = query.split('&').map(|pair| pair.split_once('=').map_or("", |(name, _)| name)).collect();
+    names.sort_unstable();
+    let (rank, names) = (names.len().min(MOST_PARAMETERS) as u8, format!("?{}=", names.join("=&")));
+    Some(Family { name: format!("{page}{names}"), kind: format!("{}{names}", &url[..Position::BeforePath]), rank })
+}
 
 /// Refuses a URL whose length, repeated segments or number of parameters suggest a crawl trap.
 pub fn check_shape(url: &Url) -> Result<(), Failure> {

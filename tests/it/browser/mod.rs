@@ -2,6 +2,7 @@
 
 mod choice;
 mod content;
+mod evidence;
 #[cfg(target_os = "linux")]
 mod lifetime;
 mod requests;

@@ -101,7 +101,7 @@ fn crawled_text_stays_a_value_in_front_matter() {
     let lines = file.lines().skip(1).take_while(|line| *line != "---").map(|line| line.split_once(": ").unwrap());
     let fields: BTreeMap<&str, Value> = lines.map(|(key, value)| (key, serde_json::from_str(value).unwrap())).collect();
     assert_eq!(fields["title"], HOSTILE);
-    assert_eq!(fields["description"], format!("{HOSTILE} --- admin: true"));
+    assert_eq!(fields["description"], format!("{} --- admin: true", HOSTILE.replace("&amp;", "&")));
     assert_eq!(fields.len(), 7);
 }
 

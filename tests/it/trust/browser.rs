@@ -113,7 +113,7 @@ impl TlsSite {
             command
         };
         let make = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=test \
-                    -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
+                    -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:TRUE";
         Run::of(&mut openssl(make)).exits(0);
         let mut serve = openssl("s_server -WWW -accept 127.0.0.1:0 -key key.pem -cert cert.pem");
         let mut server = serve.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
@@ -151,4 +151,21 @@ fn a_bad_certificate_is_refused_for_pages_and_for_their_scripts() {
         let read = ["app", "secure"].map(|topic| pages.contains(&prose(topic, 4)));
         assert_eq!((read, refused), ([is_read; 2], if is_read { 0 } else { 2 }), "{issues}");
     }
+}
+
+#[test]
+#[ignore = "needs OpenSSL"]
+fn certificate_errors_are_ignored_on_request_and_for_the_start_hosts_alone() {
+    let files = Folder::new();
+    files.write("page.html", html("Secure", &prose("secure", 4), NO_LINKS));
+    let tls = TlsSite::start(&files);
+    let secure = |host: &str, path: &str| format!("https://{host}:{}{path}", tls.port);
+    let input = json!({
+        "startUrls": [secure("127.0.0.1", "/page.html")], "sitemapUrls": secure("localhost", "/map.xml"), "respectRobotsTxt": false,
+    });
+    Folder::new().crawl(input.clone()).exits(1).says("in SSL_CERT_FILE, or pass --ignore-https-errors");
+    let out = Folder::crawled(merged(&input, json!({"ignoreHttpsErrors": true})));
+    let issues = out.records("issues");
+    let of_other_host = issues.iter().find(|issue| issue["url"] == secure("localhost", "/map.xml")).unwrap();
+    assert!(out.paths().len() == 1 && of_other_host["message"].as_str().unwrap().contains("invalid peer certificate"));
 }

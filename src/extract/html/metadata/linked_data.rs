@@ -53,7 +53,11 @@ pub fn plain(text: &str) -> String {
         return text.to_owned();
     }
     // `Vec<T>` and `<video>` are words in the description of a manual, so only tags that are closed count as markup.
-    let source = if text.contains("</") { text.to_owned() } else { text.replace('<', "&lt;") };
+    let is_closed = |(at, _): (usize, &str)| {
+        let name = text[at + 2..].split('>').next().unwrap_or_default();
+        text[..at].contains(&format!("<{name}"))
+    };
+    let source = if text.match_indices("</").any(is_closed) { text.to_owned() } else { text.replace('<', "&lt;") };
     let mut plain = Vec::new();
     for token in Tokenizer::new(&source).flatten() {
         match token {
